@@ -1,0 +1,43 @@
+"""Stabiliser states, their linear dependencies, and certified decompositions into them.
+
+The names below are the whole public interface; submodules are internal. Each loads on first
+use, so that importing stabcat imports no numerical library.
+"""
+
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
+__version__ = "0.1.0"
+
+_NAMES_BY_MODULE = {
+    "._batches": ["fidelity_each", "solve_each"],
+    "._catalogues": ["check", "ingest", "list"],
+    "._datasets": ["export_basis", "export_results", "import_"],
+    "._extent": ["solve"],
+    "._fidelity": ["fidelity"],
+    "._matrices": ["basis", "canonical_basis", "dictionary"],
+    "._query": ["query"],
+    "._rank": ["rank", "sparsify"],
+    "._saved": ["results", "show"],
+    "._states": ["amplitudes", "state"],
+    "._triples": ["triples"],
+    "._verify": ["Verification", "verify"],
+    ".errors": ["InputError", "Interrupted", "SolverError", "StabcatError", "StoreError"],
+    ".result_store.result": ["Result", "Term"],
+    ".stabiliser.splitting": ["Triple", "split"],
+    ".stabiliser.state": ["StabiliserState"],
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+
+# A star import must not hide the builtin `list`.
+__all__ = sorted(set(_MODULE_OF) - {"list"})
+
+
+def __getattr__(name: str) -> _Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'stabcat' has no attribute {name!r}")
+    return getattr(_import_module(_MODULE_OF[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*_MODULE_OF, "__version__"])

@@ -1,0 +1,1 @@
+"""The stored basis of triples. The only code that knows the Parquet layout."""

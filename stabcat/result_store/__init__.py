@@ -1,0 +1,1 @@
+"""Saved results and their provenance. The only code that knows SQLAlchemy."""

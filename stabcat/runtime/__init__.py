@@ -1,0 +1,1 @@
+"""What every layer needs to run: compiling, workers, deadlines, notes and folders."""

@@ -1,0 +1,72 @@
+"""Stopping a computation early, on a time limit or on Ctrl-C, without losing its work."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from types import FrameType
+from typing import Any, Self
+
+import numpy as np
+
+from ..errors import InputError
+
+
+def check_time_limit(seconds: float | None) -> None:
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"The time limit must be a positive number of seconds, not {seconds}.")
+
+
+class Deadline:
+    """A flag that rises when time is up or the user presses Ctrl-C, while used as a context.
+
+    Python code asks `expired`. Kernels are handed `flag` and poll `flag[0]`; on another machine
+    that is a copy which never rises, so tasks for `Workers` must be short in any case.
+    A second Ctrl-C raises KeyboardInterrupt at once.
+    """
+
+    def __init__(self, seconds: float | None = None) -> None:
+        check_time_limit(seconds)
+        self.flag = np.zeros(1, np.int64)
+        self.interrupted = False
+        self._seconds = math.inf if seconds is None else seconds
+        self._started = time.monotonic()
+        self._timer: threading.Timer | None = None
+        self._previous_handler: Any = None
+
+    @property
+    def expired(self) -> bool:
+        return bool(self.flag[0])
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left, which is infinite when there is no limit."""
+        return 0.0 if self.expired else max(0.0, self._seconds - self.elapsed)
+
+    def __enter__(self) -> Self:
+        if self._seconds < threading.TIMEOUT_MAX:
+            self._timer = threading.Timer(self.remaining, self.flag.fill, (1,))
+            self._timer.daemon = True
+            self._timer.start()
+        if threading.current_thread() is threading.main_thread():
+            self._previous_handler = signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.flag.fill(1)  # releases any kernel that an exception left running
+        if self._timer is not None:
+            self._timer.cancel()
+        if self._previous_handler is not None:
+            signal.signal(signal.SIGINT, self._previous_handler)
+
+    def _interrupt(self, number: int, frame: FrameType | None) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+        self.flag.fill(1)

@@ -1,0 +1,93 @@
+"""The one seam between algorithms and what runs them: local threads, or a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import InputError
+from .deadline import Deadline
+
+Outcome = TypeVar("Outcome")
+
+_POLL_SECONDS = 0.2
+
+
+@dataclass
+class Workers:
+    """Runs tasks on threads. `slots` is how many run at once."""
+
+    executor: Executor
+    slots: int
+    remote = False
+
+    def run(
+        self,
+        function: Callable[..., Outcome],
+        tasks: Iterable[tuple[Any, ...]],
+        deadline: Deadline | None = None,
+    ) -> Iterator[Outcome]:
+        """Yield `function(*task)` for each task, in the order in which they finish.
+
+        Tasks are drawn only as slots free up, so a generator can put what earlier tasks found
+        into later ones. After the deadline none is drawn and remote ones are abandoned: count
+        the outcomes before claiming that all have reported. For a cluster, `function` must be
+        importable and safe to run twice.
+        """
+        waiting = iter(tasks)
+        running: set[Future[Outcome]] = set()
+        try:
+            while True:
+                if deadline is None or not deadline.expired:
+                    for task in islice(waiting, max(0, self._window() - len(running))):
+                        running.add(self.executor.submit(function, *task))
+                elif self.remote:
+                    return
+                if not running:
+                    return
+                finished, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+                for future in finished:
+                    yield self._outcome(future)
+        finally:
+            for future in running:
+                future.cancel()
+
+    def require_shared(self, folder: Path) -> None:
+        """Raise unless every worker can read and write this existing folder, as threads can."""
+
+    def _window(self) -> int:
+        return self.slots + 1
+
+    def _outcome(self, future: Future[Outcome]) -> Outcome:
+        return future.result()
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, or else every core that this process may use."""
+    if threads is None:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if threads < 1:
+        raise InputError(f"The number of threads must be at least 1, not {threads}.")
+    return threads
+
+
+@contextmanager
+def open_workers(threads: int | None = None, scheduler: Any = None) -> Iterator[Workers]:
+    """Threads, or with `scheduler` ("local", an address or a `distributed.Client`) a cluster."""
+    slots = thread_count(threads)
+    if scheduler is None:
+        with ThreadPoolExecutor(slots, thread_name_prefix="stabcat") as executor:
+            yield Workers(executor, slots)
+    else:
+        from .cluster import open_cluster
+
+        with open_cluster(scheduler, slots) as workers:
+            yield workers

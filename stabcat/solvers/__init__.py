@@ -1,0 +1,1 @@
+"""Extent, fidelity, rank and their certificates. Arrays in, values out."""

@@ -1,0 +1,27 @@
+"""What a solver hands back, before it has a name or a provenance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .decomposition import Decomposition
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A value between two proven bounds, with the decomposition and witness that show them.
+
+    `certified` says that the bounds meet. `details` is JSON for the provenance: at least
+    `method`, `solver` and `status`.
+    """
+
+    value: float
+    lower: float
+    upper: float
+    certified: bool
+    decomposition: Decomposition
+    witness: np.ndarray | None = None
+    details: dict[str, Any] = field(default_factory=dict)

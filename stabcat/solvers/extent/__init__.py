@@ -1,0 +1,1 @@
+"""Minimising the 1-norm of a stabiliser decomposition."""

@@ -1,0 +1,1 @@
+"""Finding the stabiliser states that overlap most with a vector."""

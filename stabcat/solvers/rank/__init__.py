@@ -1,0 +1,1 @@
+"""Decompositions with few terms, exact or approximate."""

@@ -1,0 +1,1 @@
+"""The formalism: Paulis, check matrices, numbering, amplitudes and splitting. No I/O."""

@@ -1,0 +1,1 @@
+"""Named states, files and other libraries' objects, turned into a vector."""
