@@ -1,0 +1,185 @@
+"""States by name: t, ccz, dicke:6,3, id:3,417, and products and powers of them."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import re
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from ..errors import InputError
+from ..stabiliser.counting import MAX_QUBITS, check_qubits, qubits_of
+from ..stabiliser.state import StabiliserState
+from .limits import MAX_NESTING, quoted, too_many_qubits
+from .normalising import unit
+
+# Each family, with an example and what its arguments mean.
+_FAMILIES = {
+    "dicke": ("dicke:6,3", "the number of qubits and the weight"),
+    "w": ("w:5", "the number of qubits"),
+    "ghz": ("ghz:4", "the number of qubits"),
+    "haar": ("haar:7,0", "the number of qubits and a seed"),
+    "haar-real": ("haar-real:7,0", "the number of qubits and a seed"),
+    "id": ("id:3,417", "the number of qubits and an id"),
+    "pauli": ("pauli:+XX,-ZZ", "generators"),
+}
+_PLAIN_NAMES = ("t", "f", "cz", "ccz", "c3z", "c5z", "cs", "ccs", "c3s")
+_CONTROLLED = re.compile(r"(?:(c+)|c([0-9]{1,9}))([zs])")
+_OPERATORS = re.compile(r"(\*\*|\^⊗|[*^()⊗])")
+_WHOLE_NUMBER = re.compile(r"[0-9]{1,100}")
+
+
+def is_named(text: str) -> bool:
+    """Whether the text starts as a name does, so that any fault in it is a fault in a name."""
+    head = re.split(r"[*^():⊗]", text.lstrip("( \t"), maxsplit=1)[0].strip().lower()
+    return head in ("t", "f") or head in _FAMILIES or bool(_CONTROLLED.fullmatch(head))
+
+
+def named_state(text: str) -> np.ndarray:
+    """The unit vector that a name stands for.
+
+    >>> named_state("cs").tolist()
+    [(0.5+0j), (0.5+0j), (0.5+0j), 0.5j]
+    """
+    if text.count("(") > MAX_NESTING:
+        raise InputError(f"{quoted(text)} has more than {MAX_NESTING} brackets.")
+    pieces = [piece.strip() for piece in reversed(_OPERATORS.split(text)) if piece.strip()]
+    factors = _product(pieces, text)
+    if pieces:
+        raise _malformed(text)
+    return _tensor_product(factors)
+
+
+def nearest_name(text: str) -> str | None:
+    """What a misspelt name was probably meant to be, with its arguments kept."""
+    head, rest = re.fullmatch(r"([^:*^]*)(.*)", text.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
+    if re.fullmatch(r"[+-]?[IXYZ_]+(\s*,\s*[+-]?[IXYZ_]+)*", text.strip()):
+        return f"pauli:{text.strip()}"
+    head = head.lower()
+    if (power := re.fullmatch(r"([tf])([0-9]+)", head)) and not rest:
+        return f"{power[1]}^{power[2]}"
+    if (joined := re.fullmatch(r"([a-z-]+?)[_ (]*([0-9][0-9,_ ]*)\)?", head)) and not rest:
+        head, rest = joined[1], ":" + ",".join(re.findall("[0-9]+", joined[2]))
+    names = [*_FAMILIES] if rest.startswith(":") else [*_PLAIN_NAMES, *_FAMILIES]
+    for name in difflib.get_close_matches(head[:100], names, n=1, cutoff=0.55):
+        return _FAMILIES[name][0] if name in _FAMILIES and not rest else name + rest
+    return None
+
+
+def unknown_name(text: str, kinds: str = "a state name") -> InputError:
+    nearest = nearest_name(text)
+    way_out = (
+        f"did you mean {quoted(nearest)}?"
+        if nearest
+        else "names look like t, ccz, dicke:6,3, haar:7,0, t^4, id:3,417 and pauli:+XX,-ZZ."
+    )
+    return InputError(f"{quoted(text, 200)} is not {kinds}: {way_out}")
+
+
+def _malformed(text: str) -> InputError:
+    return InputError(f"{quoted(text)} is not a product of states such as t^4 or t*ccz.")
+
+
+def _product(pieces: list[str], text: str) -> list[np.ndarray]:
+    """The factors of the product at the end of `pieces`, which holds the text in reverse."""
+    factors: list[np.ndarray] = []
+    while True:
+        base, power = _base(pieces, text), 1
+        if pieces and pieces[-1] in ("^", "**", "^⊗"):
+            pieces.pop()
+            if not pieces or not _WHOLE_NUMBER.fullmatch(pieces[-1]) or int(pieces[-1]) == 0:
+                raise InputError(f"The power in {quoted(text)} must be a whole number from 1 up.")
+            power = int(pieces.pop())
+        n = _qubits(factors) + _qubits(base) * power
+        if n > MAX_QUBITS:
+            raise too_many_qubits(quoted(text), f"at least {n}" if pieces else n)
+        factors += base * power
+        if not pieces or pieces[-1] not in ("*", "⊗"):
+            return factors
+        pieces.pop()
+
+
+def _base(pieces: list[str], text: str) -> list[np.ndarray]:
+    piece = pieces.pop() if pieces else ")"
+    if piece == "(":
+        factors = _product(pieces, text)
+        if pieces and pieces.pop() == ")":
+            return factors
+    if _OPERATORS.fullmatch(piece):
+        raise _malformed(text)
+    return [_single_state(piece)]
+
+
+def _qubits(factors: list[np.ndarray]) -> int:
+    return sum(qubits_of(len(factor)) for factor in factors)
+
+
+def _tensor_product(factors: list[np.ndarray]) -> np.ndarray:
+    # Rounding depends on the order of multiplication. Sorting each amplitude's factors makes
+    # t^n symmetric to the last bit, which lets the solvers find its symmetries exactly.
+    choices = product(*(factor.tolist() for factor in factors))
+    return np.array(
+        [math.prod(sorted(choice, key=lambda z: (z.real, z.imag))) for choice in choices], complex
+    )
+
+
+def _single_state(text: str) -> np.ndarray:
+    head, colon, arguments = (part.strip() for part in text.partition(":"))
+    head = head.lower()
+    if head == "pauli" and arguments:
+        return generators_in(arguments).amplitudes
+    if head in _FAMILIES:
+        example, meaning = _FAMILIES[head]
+        numbers = [number.strip() for number in arguments.split(",")]
+        if len(numbers) != example.count(",") + 1 or not all(map(_WHOLE_NUMBER.fullmatch, numbers)):
+            raise InputError(f"{quoted(text)} needs {meaning}, as in {example}.")
+        n, *others = map(int, numbers)
+        check_qubits(n)
+        return _BUILDERS[head](n, *others)
+    controlled = _CONTROLLED.fullmatch(head)
+    if head not in ("t", "f") and not controlled:
+        raise unknown_name(text)
+    if colon:
+        raise InputError(f"{head} takes no arguments; for copies of it, write {head}^4.")
+    if controlled:
+        n = 1 + (len(controlled[1]) if controlled[1] else int(controlled[2]))
+        if n > MAX_QUBITS:
+            raise too_many_qubits(quoted(text), n)
+        return unit(np.array([1] * (2**n - 1) + [-1 if controlled[3] == "z" else 1j], complex))
+    height = 0.0 if head == "t" else 1 / math.sqrt(3)  # of the Bloch vector
+    return np.array([math.sqrt((1 + height) / 2), math.sqrt(1 - height) * (0.5 + 0.5j)])
+
+
+def generators_in(text: str) -> StabiliserState:
+    """The state fixed by Pauli strings with commas, semicolons or spaces between them."""
+    generators = re.findall(r"[+\-\N{MINUS SIGN}]\s*[^\s,;]*|[^\s,;]+", text)
+    for generator in generators:
+        if len(generator) > 100:
+            raise too_many_qubits(quoted(generator), len(generator.lstrip("+- ")))
+    return StabiliserState.from_generators(*generators)
+
+
+def _with_weights(n: int, *weights: int) -> np.ndarray:
+    """The even superposition of the bit strings with any of these numbers of ones."""
+    if max(weights) > n:
+        raise InputError(f"A Dicke state of {n} qubits has a weight from 0 to {n}.")
+    return unit(np.array([index.bit_count() in weights for index in range(2**n)], complex))
+
+
+def _haar(n: int, seed: int, real: bool = False) -> np.ndarray:
+    generator = np.random.default_rng(seed)
+    first_draw = generator.normal(size=2**n)
+    return unit(first_draw + (0j if real else 1j * generator.normal(size=2**n)))
+
+
+_BUILDERS: dict[str, Callable[..., np.ndarray]] = {
+    "dicke": _with_weights,
+    "w": lambda n: _with_weights(n, 1),
+    "ghz": lambda n: _with_weights(n, 0, n),
+    "haar": _haar,
+    "haar-real": lambda n, seed: _haar(n, seed, real=True),
+    "id": lambda n, state_id: StabiliserState(n, state_id).amplitudes,
+}

@@ -1,0 +1,84 @@
+"""From a list of numbers to a unit vector, or to the reason that they are no state."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from ..stabiliser.counting import MAX_QUBITS, qubits_of
+from .limits import MAX_AMPLITUDES
+
+# Dividing by the norm leaves it within a few 1e-16 of one, so a second pass changes nothing.
+_ALREADY_UNIT = 1e-14
+_IN_WORDS = ("", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def is_state_length(length: int) -> bool:
+    return length >= 2 and length.bit_count() == 1
+
+
+def check_length(length: int, source: str) -> None:
+    if length > MAX_AMPLITUDES:
+        qubits = f" ({qubits_of(length)} qubits)" if is_state_length(length) else ""
+        raise InputError(
+            f"{source} has {length} amplitudes{qubits}, "
+            f"but stabcat handles at most {MAX_QUBITS} qubits ({MAX_AMPLITUDES} amplitudes)."
+        )
+    if length == 0:
+        raise InputError(f"{source} holds no amplitudes.")
+    if not is_state_length(length):
+        n = max(1, round(math.log2(length)))
+        raise InputError(
+            f"{source} has {length} amplitude{'s' * (length > 1)}, but a state has a power of two "
+            f"({2**n} for {_IN_WORDS[n]} qubit{'s' * (n > 1)})."
+        )
+
+
+def check_finite(numbers: np.ndarray, source: str) -> None:
+    for place in np.argwhere(~np.isfinite(numbers))[:1].tolist():
+        fault = "NaN" if np.isnan(numbers[tuple(place)]) else "an infinite number"
+        index = ", ".join(map(str, place))
+        raise InputError(f"{source} has {fault} at index {index}, but amplitudes must be finite.")
+
+
+def check_amplitudes(vector: np.ndarray, source: str) -> None:
+    check_length(len(vector), source)
+    check_finite(vector, source)
+    if not vector.any():
+        raise InputError(f"{source} is the zero vector, which is no state.")
+
+
+def norm(vector: np.ndarray) -> float:
+    """The 2-norm, without the overflow or underflow of squaring."""
+    return math.hypot(*vector.real.tolist(), *vector.imag.tolist())
+
+
+def rescaled(numbers: np.ndarray) -> np.ndarray:
+    """Complex numbers times the power of two that brings the largest near one, so exactly."""
+    parts = np.ascontiguousarray(numbers).view(np.float64)
+    return np.ldexp(parts, -math.frexp(np.abs(parts).max())[1]).view(np.complex128)
+
+
+def unit(vector: np.ndarray) -> np.ndarray:
+    """A finite, nonzero complex vector over its norm. One of norm 1 keeps its bits.
+
+    >>> unit(np.array([3e-200, 4e-200j])).round(12).tolist()
+    [(0.6+0j), 0.8j]
+    """
+    if abs(norm(vector) - 1) > _ALREADY_UNIT:
+        vector = rescaled(vector)
+        # The same operations as a user's `v / norm(v)`, so that their file matches to the bit.
+        numbers = vector if vector.imag.any() else vector.real.copy()
+        vector = numbers / np.linalg.norm(numbers)
+    return vector + 0j  # a copy, without the negative zeros that only some formats keep
+
+
+def reverse_qubits(vector: np.ndarray) -> np.ndarray:
+    """The same state with its qubits counted from the other end.
+
+    >>> reverse_qubits(np.arange(4)).tolist()
+    [0, 2, 1, 3]
+    """
+    return vector.reshape((2,) * qubits_of(len(vector))).T.flatten()
