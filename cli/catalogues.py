@@ -1,0 +1,72 @@
+"""ingest, list and check."""
+
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+import stabcat
+from stabcat.runtime.reporting import format_bytes
+
+from .command import FAILED
+from .options import Home, Json, Qubits, Real, Scheduler, Threads
+from .printing import complain, print_facts, print_json, print_table
+
+
+def ingest(
+    n: Qubits,
+    real: Real = False,
+    json: Json = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+    home: Home = None,
+) -> None:
+    """Store the catalogue of N-qubit states and their triples.
+
+    Example: stabcat ingest 6 --real
+    """
+    stored = stabcat.ingest(n, real, threads=threads, scheduler=scheduler, home=home)
+    if json:
+        print_json(stored.to_json())
+    else:
+        _print_catalogues([stored])
+
+
+def list_(json: Json = False, home: Home = None) -> None:
+    """List the stored catalogues.
+
+    Example: stabcat list --json
+    """
+    stored = stabcat.list(home=home)
+    if json:
+        print_json([catalogue.to_json() for catalogue in stored])
+    elif stored:
+        _print_catalogues(stored)
+    else:
+        complain("No catalogue is stored yet; `stabcat ingest N` stores one.")
+
+
+def check(
+    repair: Annotated[bool, Option("--repair", help="Rebuild whatever is damaged.")] = False,
+    json: Json = False,
+    threads: Threads = None,
+    home: Home = None,
+) -> None:
+    """Check the catalogues' checksums, counts and a sample of their triples.
+
+    Example: stabcat check --repair
+    """
+    report = stabcat.check(repair=repair, threads=threads, home=home)
+    if json:
+        print_json(report.to_json())
+    else:
+        print_facts(report.to_json().items())
+    if not report.passed:
+        raise Exit(FAILED)
+
+
+def _print_catalogues(stored: list[Any]) -> None:
+    rows = [
+        [c.n, c.real_only, c.states, c.triples, format_bytes(c.bytes), c.digest[:12]]
+        for c in stored
+    ]
+    print_table(["n", "real only", "states", "triples", "size", "digest"], rows)

@@ -1,0 +1,123 @@
+"""What surrounds every command: signed arguments, notes, failures and exit codes."""
+
+from __future__ import annotations
+
+import io
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from typer.core import TyperCommand
+
+from stabcat.errors import StabcatError
+
+from .printing import complain
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_OPTION = re.compile(r"--[A-Za-z][\w-]*(=.*)?|-o.*|-[A-Za-z]+", re.DOTALL)
+
+
+class Command(TyperCommand):
+    """A command whose arguments may start with a minus sign, and that fails in one sentence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        valued = {
+            name
+            for parameter in self.params
+            if not getattr(parameter, "is_flag", True)
+            for name in parameter.opts
+        }
+        if not ctx.resilient_parsing:  # completion needs the words as they were typed
+            args = _arguments_last(args, valued)
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        # Inside Typer's own handlers, which would turn a closed pipe into a failed check.
+        with reporting_failures(), _notes_on_standard_error():
+            return super().invoke(ctx)
+
+
+def _arguments_last(words: list[str], valued: set[str]) -> list[str]:
+    """Move the arguments behind `--`, so that "-|0>+|1>" is not taken for an option."""
+    options, arguments = [], []
+    remaining = iter(words)
+    for word in remaining:
+        if word == "--":
+            arguments.extend(remaining)
+        elif word in valued:
+            value = next(remaining, None)
+            if value is None:
+                return [word]  # for the parser to say that its value is missing
+            options += [word, value]
+        elif _OPTION.fullmatch(word):
+            options.append(word)
+        else:
+            arguments.append(word)
+    return [*options, "--", *arguments] if arguments else options
+
+
+class _Notes(logging.Handler):
+    """Looks standard error up for each note, since a progress bar replaces it for a while."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())
+
+
+@contextmanager
+def _notes_on_standard_error() -> Iterator[None]:
+    logger, handler = logging.getLogger("stabcat"), _Notes()
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def reporting_failures() -> Iterator[None]:
+    """Turn each failure that is not a bug into a sentence and an exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            yield
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        _drop_unwritten_output()
+        sys.exit(0)
+    except StabcatError as error:
+        complain(str(error))
+        sys.exit(error.exit_code)
+    except OSError as error:
+        _drop_unwritten_output()
+        complain(_sentence_for(error))
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        complain("The machine ran out of memory; try fewer qubits or fewer --threads.")
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        sys.exit(INTERRUPTED)
+
+
+def _drop_unwritten_output() -> None:
+    """Python flushes once more on exit, and would report the same failure again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _sentence_for(error: OSError) -> str:
+    cause = (error.strerror or str(error)).rstrip(".")
+    if error.filename is None:
+        return f"Reading or writing failed: {cause}."
+    return f"Cannot use {error.filename}: {cause}; fix that or choose another path."

@@ -1,0 +1,160 @@
+"""solve, fidelity, rank and sparsify."""
+
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+import stabcat
+from stabcat.errors import Interrupted, StabcatError
+from stabcat.sharing import summary
+
+from .command import FAILED, INTERRUPTED
+from .options import Json, Seed, State, States, TimeLimit, with_computing_options
+from .printing import complain, print_json, print_table
+from .saved import print_result
+
+_TERMS_AT_A_GLANCE = 16
+
+
+class Method(StrEnum):
+    auto = "auto"
+    basis = "basis"
+    sweep = "sweep"
+    search = "search"
+
+
+@with_computing_options
+def solve(
+    states: States,
+    method: Annotated[Method, Option(help="How to find the states that matter.")] = Method.auto,
+    gap: Annotated[
+        float, Option(metavar="G", help="Certify when upper - lower <= G * upper.")
+    ] = 1e-7,
+    time_limit: TimeLimit = None,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """The stabiliser extent, with an optimal decomposition and proven bounds.
+
+    Example: stabcat solve ccz dicke:4,2 t^3
+    """
+    options.update(method=method.value, gap=gap, time_limit=time_limit)
+    _certify("solve", states, json, options)
+
+
+@with_computing_options
+def fidelity(
+    states: States, time_limit: TimeLimit = None, json: Json = False, **options: Any
+) -> None:
+    """The stabiliser fidelity, and the closest stabiliser state.
+
+    Example: stabcat fidelity haar:4,0
+    """
+    _certify("fidelity", states, json, {"time_limit": time_limit, **options})
+
+
+@with_computing_options
+def rank(
+    state: State,
+    target: Annotated[
+        int | None, Option(metavar="K", help="Stop at K terms; exit with 1 if they are not found.")
+    ] = None,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """A short exact decomposition, which bounds the stabiliser rank from above.
+
+    Example: stabcat rank t^3 --target 3
+    """
+    options.update(target=target, time_limit=time_limit, seed=seed)
+    result = _report(lambda: stabcat.rank(state, **options), json, options["save"])
+    if target is not None and result.value > target:
+        hope = "none exists" if result.lower > target else "try more --time-limit or another --seed"
+        complain(f"Found {result.value:.0f} terms and missed the target of {target}; {hope}.")
+        raise Exit(FAILED)
+
+
+@with_computing_options
+def sparsify(
+    state: State,
+    error: Annotated[
+        float, Option(metavar="D", help="The distance allowed in the 2-norm, between 0 and 1.")
+    ],
+    seed: Seed = 0,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """A short approximate decomposition, of at most 1 + extent/D^2 terms.
+
+    Example: stabcat sparsify t^4 --error 0.3
+    """
+    _report(lambda: stabcat.sparsify(state, error, seed=seed, **options), json, options["save"])
+
+
+def _certify(function: str, states: list[str], json: bool, options: dict[str, Any]) -> None:
+    if len(states) > 1:
+        raise Exit(
+            _report_each(states, getattr(stabcat, f"{function}_each")(states, **options), json)
+        )
+    compute = getattr(stabcat, function)
+    result = _report(lambda: compute(states[0], **options), json, options["save"])
+    raise Exit(_exit_code(states[0], result))
+
+
+def _exit_code(state: str, outcome: Any) -> int:
+    """Say what is wrong with the outcome for one state, if anything is."""
+    if isinstance(outcome, StabcatError):
+        complain(str(outcome) if state in str(outcome) else f"{state}: {outcome}")
+        return outcome.exit_code
+    if not outcome.certified:
+        complain(f"{state} is not certified: the bounds hold, but they have not met.")
+        return FAILED
+    return 0
+
+
+def _report(compute: Callable[[], Any], json: bool, saved: bool) -> Any:
+    interrupted = False
+    try:
+        result = compute()
+    except Interrupted as interruption:
+        result, interrupted = interruption.result, True
+    if json:
+        print_json(result.to_json())
+    else:
+        # Terms that were not saved cannot be shown later.
+        print_result(result, _TERMS_AT_A_GLANCE if saved else None)
+    if interrupted:
+        complain("Interrupted; this is the best result so far.")
+        raise Exit(INTERRUPTED)
+    return result
+
+
+def _report_each(states: list[str], outcomes: Iterable[Any], json: bool) -> int:
+    """Print whatever was finished, however the batch ends, and return the worst exit code."""
+    codes: list[int] = []
+    finished: list[tuple[str, Any]] = []
+
+    def take(outcome: Any) -> None:
+        state = states[len(codes)]
+        codes.append(_exit_code(state, outcome))
+        if isinstance(outcome, StabcatError):
+            return
+        if json:
+            print_json(outcome.to_json())
+        else:
+            finished.append((state, outcome))
+
+    try:
+        for outcome in outcomes:
+            take(outcome)
+    except Interrupted as interruption:
+        take(interruption.result)
+        raise
+    finally:
+        if finished:
+            print_table(*summary.batch_table(finished))
+    return max(codes)

@@ -1,0 +1,84 @@
+"""export and import."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import stabcat
+
+from .options import Db, Home, Json, Qubits, Real, Threads
+from .printing import print_facts, print_json
+
+EXPORT_HELP = """Write a basis or saved results as a dataset that other programs read.
+
+Example: stabcat export basis 3 --format npz -o basis3.npz
+"""
+
+Output = Annotated[Path, Option("--output", "-o", metavar="PATH", help="Where to write.")]
+Force = Annotated[bool, Option("--force", help="Replace an earlier export at that path.")]
+
+
+class Format(StrEnum):
+    parquet = "parquet"
+    npz = "npz"
+    mtx = "mtx"
+    csv = "csv"
+
+
+def export_basis(
+    n: Qubits,
+    output: Output,
+    real: Real = False,
+    format: Annotated[Format, Option(help="The file format.")] = Format.parquet,
+    force: Force = False,
+    json: Json = False,
+    home: Home = None,
+) -> None:
+    """Write the basis B of linear dependencies, with the state id of every row.
+
+    Example: stabcat export basis 3 --format npz -o basis3.npz
+    """
+    _report(
+        stabcat.export_basis(n, output, real=real, format=format.value, force=force, home=home),
+        json,
+    )
+
+
+def export_results(
+    output: Output,
+    ids: Annotated[
+        list[str] | None, Argument(metavar="[ID...]", help="Which results; by default all.")
+    ] = None,
+    force: Force = False,
+    json: Json = False,
+    home: Home = None,
+    db: Db = None,
+) -> None:
+    """Write saved results as a folder of Parquet, with terms, witnesses and provenance.
+
+    Example: stabcat export results -o my-results
+    """
+    _report(stabcat.export_results(output, ids or None, force=force, home=home, db=db), json)
+
+
+def import_(
+    path: Annotated[Path, Argument(metavar="PATH", help="A folder that `export` wrote.")],
+    json: Json = False,
+    threads: Threads = None,
+    home: Home = None,
+    db: Db = None,
+) -> None:
+    """Check an exported basis or set of results, and add all of it or nothing.
+
+    Example: stabcat import my-results
+    """
+    _report(stabcat.import_(path, threads=threads, home=home, db=db), json)
+
+
+def _report(outcome: Any, json: bool) -> None:
+    if json:
+        print_json(outcome.to_json())
+    else:
+        print_facts((name.replace("_", " "), value) for name, value in outcome.to_json().items())

@@ -1,0 +1,95 @@
+"""The arguments and options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+
+class ByteOrder(StrEnum):
+    big = "big"
+    little = "little"
+
+
+_STATE_FORMS = 'a name (t^4, dicke:6,3, id:3,417), a ket ("|00>+i|11>"), a file, or - for stdin'
+_STORE, _RUN = "Where things are stored", "Running and saving"
+
+State = Annotated[str, Argument(metavar="STATE", help=f"A state: {_STATE_FORMS}.")]
+States = Annotated[list[str], Argument(metavar="STATE...", help=f"Each {_STATE_FORMS}.")]
+Qubits = Annotated[int, Argument(metavar="N", help="The number of qubits.")]
+
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Real = Annotated[bool, Option("--real", help="Only the states with real amplitudes.")]
+Seed = Annotated[int, Option(metavar="I", help="The seed of the random choices.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="S", help="Stop after S seconds and keep the best so far.")
+]
+Endian = Annotated[
+    ByteOrder | None,
+    Option(help="Whether qubit 1 is the most (big) or least (little) significant bit of a file."),
+]
+Threads = Annotated[
+    int | None,
+    Option(metavar="N", help="How many threads; by default one a core.", rich_help_panel=_RUN),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="A Dask scheduler, or 'local'.", rich_help_panel=_RUN),
+]
+Home = Annotated[
+    Path | None,
+    Option(
+        metavar="FOLDER",
+        help="Holds the catalogue and the SQLite file; by default STABCAT_HOME.",
+        readable=False,
+        rich_help_panel=_STORE,
+    ),
+]
+Db = Annotated[
+    str | None,
+    Option(
+        metavar="URL",
+        help="The SQLAlchemy URL of the results; by default STABCAT_DB.",
+        rich_help_panel=_STORE,
+    ),
+]
+
+
+def _computing_options(
+    endian: Endian = None,
+    fresh: Annotated[
+        bool, Option("--fresh", help="Don't reuse a saved result.", rich_help_panel=_RUN)
+    ] = False,
+    no_save: Annotated[
+        bool, Option("--no-save", help="Don't save the result.", rich_help_panel=_RUN)
+    ] = False,
+    project: Annotated[
+        str | None, Option(metavar="NAME", help="File it under a project.", rich_help_panel=_RUN)
+    ] = None,
+    label: Annotated[
+        str | None, Option(metavar="TEXT", help="Save it with a label.", rich_help_panel=_RUN)
+    ] = None,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+    home: Home = None,
+    db: Db = None,
+) -> None:
+    """Only the signature is used."""
+
+
+def with_computing_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the shared options in place of `**options`, and pass them as the API's keywords."""
+    *own, _ = inspect.signature(command).parameters.values()
+    parameters = [*own, *inspect.signature(_computing_options).parameters.values()]
+
+    @functools.wraps(command)
+    def run(no_save: bool, endian: ByteOrder | None, **given: Any) -> None:
+        command(save=not no_save, endian=endian and endian.value, **given)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,0 +1,130 @@
+"""results, show and verify."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import stabcat
+from stabcat.errors import InputError
+from stabcat.sharing import summary
+
+from .command import FAILED
+from .options import Db, Home, Json, Threads
+from .printing import complain, print_facts, print_json, print_sentence, print_table
+
+
+class Quantity(StrEnum):
+    extent = "extent"
+    fidelity = "fidelity"
+    rank = "rank"
+    approximate_rank = "approximate_rank"
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    latex = "latex"
+    csv = "csv"
+    stim = "stim"
+    moves = "moves"
+
+
+def results(
+    quantity: Annotated[Quantity | None, Option(help="Only this quantity.")] = None,
+    n: Annotated[int | None, Option("--n", "-n", metavar="N", help="Only on N qubits.")] = None,
+    project: Annotated[str | None, Option(metavar="NAME", help="Only this project.")] = None,
+    label: Annotated[str | None, Option(metavar="TEXT", help="Only this label.")] = None,
+    json: Json = False,
+    home: Home = None,
+    db: Db = None,
+) -> None:
+    """List the saved results.
+
+    Example: stabcat results --quantity extent -n 3
+    """
+    found = stabcat.results(
+        quantity=quantity and quantity.value, n=n, project=project, label=label, home=home, db=db
+    )
+    if not found:
+        complain("No saved results match; `stabcat solve STATE` computes and saves one.")
+    elif json:
+        for result in found:
+            print_json(result.to_json())
+    else:
+        print_table(*summary.saved_table(found))
+
+
+def show(
+    id: Annotated[str, Argument(metavar="ID", help="A result's id, or the start of it.")],
+    format: Annotated[
+        Format, Option(help="stim is a circuit a term; moves is the decomposition as c + Bx.")
+    ] = Format.table,
+    plot: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Draw the coefficients and bounds (.png, .pdf, .svg)."),
+    ] = None,
+    json: Json = False,
+    home: Home = None,
+    db: Db = None,
+) -> None:
+    """A saved result, with all its terms.
+
+    Example: stabcat show 3fa85f64 --format latex
+    """
+    if json and format not in (Format.table, Format.json):
+        raise InputError(f"--json and --format {format} ask for different output; give only one.")
+    result = stabcat.show(id, home=home, db=db)
+    if plot is not None:
+        stabcat.plot_result(result, plot)
+        complain(f"Wrote {plot}.")
+    if json or format is Format.json:
+        print_json(result.to_json())
+    elif format is not Format.table:
+        print(stabcat.render(result, format.value), end="")
+    elif plot is None:
+        print_result(result)
+
+
+def verify(
+    result: Annotated[
+        str, Argument(metavar="ID|FILE", help="A result's id, or a file with one result's JSON.")
+    ],
+    json: Json = False,
+    threads: Threads = None,
+    home: Home = None,
+    db: Db = None,
+) -> None:
+    """Recompute a result's bounds from its terms and witness, trusting no saved number.
+
+    Example: stabcat verify result.json
+    """
+    verdict = stabcat.verify(result, threads=threads, home=home, db=db)
+    if json:
+        print_json(verdict.to_json())
+    else:
+        print_sentence(f"Verification {'passed' if verdict.passed else 'FAILED'}", bold=True)
+        print_facts(
+            [
+                ("id", verdict.id),
+                ("quantity", verdict.quantity),
+                ("bounds", summary.bounds_sentence(verdict)),
+                *(("problem", problem) for problem in verdict.problems),
+            ]
+        )
+    if not verdict.passed or not (verdict.certified or summary.counts_terms(verdict)):
+        raise Exit(FAILED)
+
+
+def print_result(result: Any, limit: int | None = None) -> None:
+    """The value, its bounds, and the first `limit` terms."""
+    print_sentence(summary.headline(result), bold=True)
+    print_facts(summary.facts(result))
+    print()
+    print_table(*summary.term_table(result, limit))
+    if limit is not None and len(result.terms) > limit:
+        print_sentence(
+            f"... and {len(result.terms) - limit:,} more; "
+            f"`stabcat show {summary.short_id(result)}` lists them all."
+        )

@@ -1,0 +1,166 @@
+"""A result in words and short numbers, as the terminal, notebooks and plots all show it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from ..result_store.result import Result
+
+Table = tuple[list[str], list[list[Any]]]
+
+_NAMES = {
+    "extent": "Stabiliser extent",
+    "fidelity": "Stabiliser fidelity",
+    "rank": "Stabiliser rank",
+    "approximate_rank": "Approximate stabiliser rank",
+}
+_SHORT_ID = 8
+
+
+class Claim(Protocol):
+    """What a result and its verification have in common."""
+
+    @property
+    def quantity(self) -> str: ...
+    @property
+    def lower(self) -> float: ...
+    @property
+    def upper(self) -> float: ...
+    @property
+    def certified(self) -> bool: ...
+
+
+def printable(text: str) -> str:
+    r"""Spell out control characters, which could otherwise steer a terminal or break a line.
+
+    >>> print(printable("a\nb"))
+    a\nb
+    """
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else printable(str(value))
+
+
+def complex_text(number: complex) -> str:
+    """Six decimals, or three digits of a number that those would hide.
+
+    >>> complex_text(0.5 - 0.25j), complex_text(-2e-9), complex_text(1j)
+    ('+0.500000-0.250000i', '-2.00e-09', '+1.000000i')
+    """
+    form, dust = "+.2e" if 0 < abs(number) < 1e-4 else "+.6f", 1e-9 * abs(number)
+    imaginary = f"{number.imag:{form}}i" if abs(number.imag) > dust else ""
+    return (f"{number.real:{form}}" if abs(number.real) > dust or not imaginary else "") + imaginary
+
+
+def bounds_text(lower: float, upper: float, digits: int = 10) -> tuple[str, str]:
+    """Round outwards, so that what is printed is still true.
+
+    >>> bounds_text(2 / 3, 2 / 3, 3)
+    ('0.666', '0.667')
+    """
+
+    def rounded(bound: float, direction: str) -> str:
+        return f"{float(Context(digits, direction).plus(Decimal(repr(float(bound))))):.{digits}g}"
+
+    return rounded(lower, ROUND_FLOOR), rounded(upper, ROUND_CEILING)
+
+
+def counts_terms(claim: Claim) -> bool:
+    return claim.quantity in ("rank", "approximate_rank")
+
+
+def state_name(result: Result) -> str:
+    """The state as it was given."""
+    return printable(str(result.provenance.get("input") or f"a {result.n}-qubit state"))
+
+
+def value_text(result: Result, digits: int = 10) -> str:
+    """The value, with no claim beyond what was proved."""
+    if counts_terms(result):
+        return f"{result.value:.0f}" if result.certified else f"at most {result.value:.0f}"
+    return f"{result.value:.{digits}g}"
+
+
+def headline(result: Result) -> str:
+    caveat = "" if result.certified or counts_terms(result) else " (not certified)"
+    return f"{_NAMES[result.quantity]} of {state_name(result)}: {value_text(result)}{caveat}"
+
+
+def bounds_sentence(claim: Claim) -> str:
+    if counts_terms(claim):
+        standing = "proved minimal" if claim.certified else "an upper bound, not proved minimal"
+    else:
+        standing = "certified" if claim.certified else "not certified"
+    return f"{' to '.join(bounds_text(claim.lower, claim.upper))}, {standing}"
+
+
+def short_id(result: Result) -> str:
+    return result.id[:_SHORT_ID]
+
+
+def facts(result: Result) -> list[tuple[str, Any]]:
+    """What stands between the headline and the terms."""
+    provenance, error = result.provenance, result.provenance.get("error")
+    every = [
+        ("bounds", bounds_sentence(result)),
+        ("closed form", result.closed_form and f"{result.closed_form} (a match, not a proof)"),
+        ("error", f"{error:.6g} in the 2-norm" if isinstance(error, float) else None),
+        ("qubits", result.n),
+        ("terms", len(result.terms)),
+        ("method", provenance.get("method")),
+        ("project", provenance.get("project")),
+        ("label", provenance.get("label")),
+        ("id", result.id + (" (reused)" if result.reused else "")),
+    ]
+    return [(name, value) for name, value in every if value is not None]
+
+
+def term_table(result: Result, limit: int | None = None) -> Table:
+    rows = [
+        [term.state_id, complex_text(term.coefficient), " ".join(term.generators)]
+        for term in result.terms[:limit]
+    ]
+    return ["state id", "coefficient", "generators"], rows
+
+
+def batch_table(named: Sequence[tuple[str, Result]]) -> Table:
+    """One row a result. The match is a closed form that fits the bounds."""
+    rows = [
+        [
+            name,
+            value_text(result, 8),
+            result.closed_form,
+            *bounds_text(result.lower, result.upper, 9),
+            result.certified,
+            len(result.terms),
+            short_id(result),
+        ]
+        for name, result in named
+    ]
+    return ["state", "value", "match", "lower", "upper", "certified", "terms", "id"], rows
+
+
+def saved_table(results: Sequence[Result]) -> Table:
+    """One row a result, without the columns that none of them fills."""
+    columns: dict[str, list[Any]] = {
+        "id": [short_id(result) for result in results],
+        "quantity": [result.quantity for result in results],
+        "state": [state_name(result) for result in results],
+        "n": [result.n for result in results],
+        "value": [value_text(result, 8) for result in results],
+        "match": [result.closed_form for result in results],
+        "certified": [result.certified for result in results],
+        "project": [result.provenance.get("project") for result in results],
+        "label": [result.provenance.get("label") for result in results],
+    }
+    filled = {name: cells for name, cells in columns.items() if cells.count(None) < len(cells)}
+    return list(filled), [list(row) for row in zip(*filled.values(), strict=True)]
