@@ -11,12 +11,16 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, StabcatError
 from .deadline import Deadline
 
 Outcome = TypeVar("Outcome")
 
 _POLL_SECONDS = 0.2
+
+
+class ClusterError(StabcatError):
+    """The cluster cannot do the work, through no fault of the state that it was given."""
 
 
 @dataclass
@@ -53,7 +57,8 @@ class Workers:
                     return
                 finished, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
                 for future in finished:
-                    yield self._outcome(future)
+                    yield future.result()
+                self._check_health()
         finally:
             for future in running:
                 future.cancel()
@@ -64,8 +69,8 @@ class Workers:
     def _window(self) -> int:
         return self.slots + 1
 
-    def _outcome(self, future: Future[Outcome]) -> Outcome:
-        return future.result()
+    def _check_health(self) -> None:
+        """Raise if tasks that are running will never report. Threads always do."""
 
 
 def thread_count(threads: int | None) -> int:
