@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -11,13 +12,13 @@ import stabcat
 from . import catalogues, computing, datasets, query, saved, states
 from .command import Command, reporting_failures
 
-_PANELS = {
-    "Compute": [computing.solve, computing.fidelity, computing.rank, computing.sparsify],
-    "Stabiliser states": [states.state, states.triples],
-    "Catalogue": [catalogues.ingest, catalogues.list_, catalogues.check, query.query],
-    "Saved results": [saved.results, saved.show, saved.verify],
-    "Datasets": [datasets.import_],
-}
+_COMMANDS = [
+    *(computing.solve, computing.fidelity, computing.rank, computing.sparsify),
+    *(states.state, states.triples),
+    *(catalogues.ingest, catalogues.list_, catalogues.check, query.query),
+    *(saved.results, saved.show, saved.verify),
+    datasets.import_,
+]
 
 
 def _print_version(wanted: bool) -> None:
@@ -42,20 +43,28 @@ def _overview(
     """
 
 
+def _first_line(text: str | None) -> str:
+    return (text or "").partition("\n")[0]
+
+
+def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
+    group.command(name, cls=Command, short_help=_first_line(command.__doc__))(command)
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_overview,
         no_args_is_help=True,
+        rich_markup_mode=None,  # plain help starts sooner, and is never cut to fit a box
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for panel, commands in _PANELS.items():
-        for command in commands:
-            app.command(command.__name__.rstrip("_"), cls=Command, rich_help_panel=panel)(command)
+    for command in _COMMANDS:
+        _add(app, command.__name__.rstrip("_"), command)
     export = typer.Typer(no_args_is_help=True, help=datasets.EXPORT_HELP)
-    export.command("basis", cls=Command)(datasets.export_basis)
-    export.command("results", cls=Command)(datasets.export_results)
-    app.add_typer(export, name="export", rich_help_panel="Datasets")
+    _add(export, "basis", datasets.export_basis)
+    _add(export, "results", datasets.export_results)
+    app.add_typer(export, name="export", short_help=_first_line(datasets.EXPORT_HELP))
     return app
 
 

@@ -9,7 +9,7 @@ from typer import Argument, Option
 import stabcat
 
 from .options import Db, Home, Json, Qubits, Real, Threads
-from .printing import print_facts, print_json
+from .printing import print_json, print_sentence
 
 EXPORT_HELP = """Write a basis or saved results as a dataset that other programs read.
 
@@ -31,7 +31,9 @@ def export_basis(
     n: Qubits,
     output: Output,
     real: Real = False,
-    format: Annotated[Format, Option(help="The file format.")] = Format.parquet,
+    format: Annotated[
+        Format | None, Option(help="By default the suffix of PATH, or else parquet.")
+    ] = None,
     force: Force = False,
     json: Json = False,
     home: Home = None,
@@ -40,16 +42,14 @@ def export_basis(
 
     Example: stabcat export basis 3 --format npz -o basis3.npz
     """
-    _report(
-        stabcat.export_basis(n, output, real=real, format=format.value, force=force, home=home),
-        json,
-    )
+    chosen = format and format.value
+    _report(stabcat.export_basis(n, output, real=real, format=chosen, force=force, home=home), json)
 
 
 def export_results(
     output: Output,
     ids: Annotated[
-        list[str] | None, Argument(metavar="[ID...]", help="Which results; by default all.")
+        list[str] | None, Argument(metavar="ID", help="Which results; by default all.")
     ] = None,
     force: Force = False,
     json: Json = False,
@@ -81,4 +81,4 @@ def _report(outcome: Any, json: bool) -> None:
     if json:
         print_json(outcome.to_json())
     else:
-        print_facts((name.replace("_", " "), value) for name, value in outcome.to_json().items())
+        print_sentence(str(outcome))

@@ -16,10 +16,9 @@ class ByteOrder(StrEnum):
 
 
 _STATE_FORMS = 'a name (t^4, dicke:6,3, id:3,417), a ket ("|00>+i|11>"), a file, or - for stdin'
-_STORE, _RUN = "Where things are stored", "Running and saving"
 
 State = Annotated[str, Argument(metavar="STATE", help=f"A state: {_STATE_FORMS}.")]
-States = Annotated[list[str], Argument(metavar="STATE...", help=f"Each {_STATE_FORMS}.")]
+States = Annotated[list[str], Argument(metavar="STATE", help=f"Each {_STATE_FORMS}.")]
 Qubits = Annotated[int, Argument(metavar="N", help="The number of qubits.")]
 
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -32,48 +31,63 @@ Endian = Annotated[
     ByteOrder | None,
     Option(help="Whether qubit 1 is the most (big) or least (little) significant bit of a file."),
 ]
+ReadAs = Annotated[
+    str | None,
+    Option(
+        metavar="TEXT",
+        help="Settle an ambiguous file: a variable's name, columns such as index,re,im, "
+        "density, or decimal-comma.",
+    ),
+]
 Threads = Annotated[
     int | None,
-    Option(metavar="N", help="How many threads; by default one a core.", rich_help_panel=_RUN),
+    Option(metavar="N", help="How many threads; by default one a core."),
 ]
 Scheduler = Annotated[
     str | None,
-    Option(metavar="ADDRESS", help="A Dask scheduler, or 'local'.", rich_help_panel=_RUN),
+    Option(metavar="ADDRESS", help="A Dask scheduler, or 'local'."),
 ]
 Home = Annotated[
     Path | None,
     Option(
         metavar="FOLDER",
         help="Holds the catalogue and the SQLite file; by default STABCAT_HOME.",
-        readable=False,
-        rich_help_panel=_STORE,
+        readable=False
     ),
 ]
 Db = Annotated[
     str | None,
     Option(
         metavar="URL",
-        help="The SQLAlchemy URL of the results; by default STABCAT_DB.",
-        rich_help_panel=_STORE,
+        help="The SQLAlchemy URL of the results; by default STABCAT_DB."
     ),
 ]
 
 
 def _computing_options(
     endian: Endian = None,
+    read_as: ReadAs = None,
     fresh: Annotated[
-        bool, Option("--fresh", help="Don't reuse a saved result.", rich_help_panel=_RUN)
+        bool, Option("--fresh", help="Don't reuse a saved result.")
     ] = False,
     no_save: Annotated[
-        bool, Option("--no-save", help="Don't save the result.", rich_help_panel=_RUN)
+        bool, Option("--no-save", help="Don't save the result.")
     ] = False,
     project: Annotated[
-        str | None, Option(metavar="NAME", help="File it under a project.", rich_help_panel=_RUN)
+        str | None, Option(metavar="NAME", help="File it under a project.")
     ] = None,
     label: Annotated[
-        str | None, Option(metavar="TEXT", help="Save it with a label.", rich_help_panel=_RUN)
+        str | None, Option(metavar="TEXT", help="Save it with a label.")
     ] = None,
-    threads: Threads = None,
+    threads: ReadAs = Annotated[
+    str | None,
+    Option(
+        metavar="TEXT",
+        help="Settle an ambiguous file: a variable's name, columns such as index,re,im, "
+        "density, or decimal-comma.",
+    ),
+]
+Threads = None,
     scheduler: Scheduler = None,
     home: Home = None,
     db: Db = None,
@@ -82,7 +96,7 @@ def _computing_options(
 
 
 def with_computing_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the shared options in place of `**options`, and pass them as the API's keywords."""
+    """Show Typer the shared options in place of `**options`, which gets the API's keywords."""
     *own, _ = inspect.signature(command).parameters.values()
     parameters = [*own, *inspect.signature(_computing_options).parameters.values()]
 

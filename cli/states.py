@@ -9,16 +9,22 @@ import stabcat
 from stabcat.errors import InputError
 from stabcat.sharing.summary import complex_text
 
-from .options import Endian, Home, Json, State
+from .options import Endian, Home, Json, ReadAs, State
 from .printing import complain, print_facts, print_json, print_json_list, print_stream, print_table
 
 
-def state(state: State, endian: Endian = None, json: Json = False, home: Home = None) -> None:
+def state(
+    state: State,
+    endian: Endian = None,
+    read_as: ReadAs = None,
+    json: Json = False,
+    home: Home = None,
+) -> None:
     """A stabiliser state's id, generators and amplitudes.
 
     Example: stabcat state pauli:+XX,-ZZ
     """
-    found = stabcat.state(state, endian=endian and endian.value)
+    found = stabcat.state(state, endian=endian and endian.value, read_as=read_as)
     amplitudes = found.amplitudes.tolist()
     if json:
         print_json(
@@ -58,6 +64,7 @@ def triples(
         Option(metavar="FILE", help="Draw its splitting tree instead (.png, .pdf, .svg)."),
     ] = None,
     endian: Endian = None,
+    read_as: ReadAs = None,
     json: Json = False,
     home: Home = None,
 ) -> None:
@@ -67,14 +74,14 @@ def triples(
 
     Example: stabcat triples ghz:3
     """
-    order = endian and endian.value
+    reading = {"endian": endian and endian.value, "read_as": read_as}
     if plot is not None:
         if all or json:
             raise InputError("--plot draws the splitting tree alone; drop --all and --json.")
-        stabcat.plot_splitting(state, plot, endian=order)
+        stabcat.plot_splitting(state, plot, **reading)
         complain(f"Wrote {plot}.")
         return
-    found = stabcat.triples(state, all=all, endian=order, home=home)
+    found = stabcat.triples(state, all=all, home=home, **reading)
     if json:
         print_json_list(map(_dependent_json if all else _triple_json, found))
     elif all:
