@@ -85,13 +85,11 @@ class _DaskExecutor(Executor):
 
     async def _outcome(self, remote: Any) -> Any:
         try:
-            await distributed.wait(remote)
-            if remote.status == "error":
-                raise await remote.exception()
-            try:
-                reply = await remote
-            except OSError:
-                raise self.lost() from None
+            reply = await remote
+        except OSError:
+            if remote.status == "error":  # the task's own
+                raise
+            raise self.lost() from None
         except CancelledError:
             raise self.lost() from None
         except distributed.KilledWorker as error:
