@@ -1,6 +1,7 @@
 """solve, fidelity, rank and sparsify."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator
+from contextlib import closing
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -133,7 +134,7 @@ def _report(compute: Callable[[], Any], json: bool, saved: bool) -> Any:
     return result
 
 
-def _report_each(states: list[str], outcomes: Iterable[Any], json: bool) -> int:
+def _report_each(states: list[str], outcomes: Generator[Any, None, None], json: bool) -> int:
     """Print whatever was finished, however the batch ends, and return the worst exit code."""
     codes: list[int] = []
     finished: list[tuple[str, Any]] = []
@@ -149,8 +150,9 @@ def _report_each(states: list[str], outcomes: Iterable[Any], json: bool) -> int:
             finished.append((state, outcome))
 
     try:
-        for outcome in outcomes:
-            take(outcome)
+        with closing(outcomes):  # it may hold a cluster
+            for outcome in outcomes:
+                take(outcome)
     except Interrupted as interruption:
         take(interruption.result)
         raise

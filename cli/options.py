@@ -52,42 +52,23 @@ Home = Annotated[
     Option(
         metavar="FOLDER",
         help="Holds the catalogue and the SQLite file; by default STABCAT_HOME.",
-        readable=False
+        readable=False,
     ),
 ]
 Db = Annotated[
     str | None,
-    Option(
-        metavar="URL",
-        help="The SQLAlchemy URL of the results; by default STABCAT_DB."
-    ),
+    Option(metavar="URL", help="The SQLAlchemy URL of the results; by default STABCAT_DB."),
 ]
 
 
 def _computing_options(
     endian: Endian = None,
     read_as: ReadAs = None,
-    fresh: Annotated[
-        bool, Option("--fresh", help="Don't reuse a saved result.")
-    ] = False,
-    no_save: Annotated[
-        bool, Option("--no-save", help="Don't save the result.")
-    ] = False,
-    project: Annotated[
-        str | None, Option(metavar="NAME", help="File it under a project.")
-    ] = None,
-    label: Annotated[
-        str | None, Option(metavar="TEXT", help="Save it with a label.")
-    ] = None,
-    threads: ReadAs = Annotated[
-    str | None,
-    Option(
-        metavar="TEXT",
-        help="Settle an ambiguous file: a variable's name, columns such as index,re,im, "
-        "density, or decimal-comma.",
-    ),
-]
-Threads = None,
+    fresh: Annotated[bool, Option("--fresh", help="Don't reuse a saved result.")] = False,
+    no_save: Annotated[bool, Option("--no-save", help="Don't save the result.")] = False,
+    project: Annotated[str | None, Option(metavar="NAME", help="File it under a project.")] = None,
+    label: Annotated[str | None, Option(metavar="TEXT", help="Save it with a label.")] = None,
+    threads: Threads = None,
     scheduler: Scheduler = None,
     home: Home = None,
     db: Db = None,
