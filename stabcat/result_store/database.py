@@ -1,0 +1,155 @@
+"""Transactions on a store that is known to be in this release's format."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from importlib import import_module
+
+import sqlalchemy as sa
+
+from ..errors import StoreError
+from .address import Address
+from .models import METADATA, REVISIONS
+
+_BUSY_SECONDS = 120
+_CONNECT_SECONDS = 10
+_MIGRATION_LOCK = int.from_bytes(b"stabcat")  # the key of PostgreSQL's advisory lock
+_ALEMBIC_IN_USE = threading.Lock()  # its `context` and `op` are global
+_VERSION = sa.table("alembic_version", sa.column("version_num"))
+
+
+@contextmanager
+def reading(address: Address) -> Iterator[sa.Connection | None]:
+    """One snapshot of the store, or None if there is no store yet. Creates nothing."""
+    with _explained(address):
+        if address.file is not None and not address.file.exists():
+            yield None
+            return
+        with _connect(address) as connection:
+            revision = _revision(connection, address)
+            if revision is None:
+                yield None
+                return
+            if revision != REVISIONS[-1]:
+                _migrate(connection, address)
+            if address.file is None:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            else:
+                connection.exec_driver_sql("BEGIN")
+            yield connection
+
+
+@contextmanager
+def writing(address: Address) -> Iterator[sa.Connection]:
+    """One transaction, on a store that is created or brought up to date first."""
+    with _explained(address):
+        if address.file is not None:
+            address.file.parent.mkdir(parents=True, exist_ok=True)
+            if not os.access(address.file.parent, os.W_OK):  # SQLite puts its journal there
+                raise PermissionError("its folder is read-only")
+        with _connect(address) as connection:
+            if _revision(connection, address) != REVISIONS[-1]:
+                _migrate(connection, address)
+            if address.file is not None:
+                _lock_sqlite(connection)
+            yield connection
+            connection.commit()
+
+
+@lru_cache(maxsize=8)
+def _engine(address: Address) -> sa.Engine:
+    options: dict[str, object] = {}
+    if address.file is not None:
+        # We begin transactions ourselves, as sqlite3 leaves DDL and reads outside its own.
+        # The journal stays SQLite's default, since WAL does not work on NFS.
+        options = {"timeout": _BUSY_SECONDS, "isolation_level": None}
+    elif "connect_timeout" not in address.url.query:
+        options = {"connect_timeout": _CONNECT_SECONDS}
+    return sa.create_engine(address.url, poolclass=sa.NullPool, connect_args=options)
+
+
+def _connect(address: Address) -> sa.Connection:
+    try:
+        return _engine(address).connect()
+    except (ImportError, sa.exc.NoSuchModuleError):
+        raise StoreError(
+            f"The driver {address.url.drivername} is not installed; "
+            "run `pip install 'stabcat[postgres]'` and use a plain postgresql:// URL."
+        ) from None
+
+
+def _lock_sqlite(connection: sa.Connection) -> None:
+    """Wait for the write lock now: SQLite does not wait when a reader turns into a writer."""
+    connection.exec_driver_sql("BEGIN IMMEDIATE")
+
+
+def _revision(connection: sa.Connection, address: Address) -> str | None:
+    """The store's format, in a transaction of its own."""
+    with connection.begin():
+        if address.file is not None:
+            connection.exec_driver_sql("BEGIN")
+        return _known_revision(connection, address)
+
+
+def _known_revision(connection: sa.Connection, address: Address) -> str | None:
+    tables = set(sa.inspect(connection).get_table_names())
+    found = connection.scalars(sa.select(_VERSION)).all() if _VERSION.name in tables else []
+    if not found:
+        if tables & set(METADATA.tables):
+            raise StoreError(
+                f"{address} has tables of results but no stabcat format version; "
+                "give stabcat a database of its own with --db or STABCAT_DB."
+            )
+        return None
+    if len(found) > 1 or found[0] not in REVISIONS:
+        raise StoreError(
+            f"The result store {address} is in format {', '.join(map(str, found))}, "
+            f"newer than this release knows ({REVISIONS[-1]}); upgrade stabcat to use it."
+        )
+    return str(found[0])
+
+
+def _migrate(connection: sa.Connection, address: Address) -> None:
+    """Upgrade in one transaction, under a lock that the database drops if this process dies."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    scripts = import_module("stabcat.migrations").__path__[0]
+    config.set_main_option("script_location", scripts.replace("%", "%%"))
+    with _ALEMBIC_IN_USE, connection.begin():
+        if address.file is None:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        else:
+            _lock_sqlite(connection)
+        if _known_revision(connection, address) != REVISIONS[-1]:  # another may have been first
+            command.upgrade(config, "head")
+
+
+@contextmanager
+def _explained(address: Address) -> Iterator[None]:
+    """Turn a driver's error into one sentence. The original is dropped: it may hold the URL."""
+    try:
+        yield
+    except (sa.exc.SQLAlchemyError, OSError) as error:
+        cause = getattr(error, "orig", None) or getattr(error, "strerror", None) or error
+        reason = address.without_secrets(str(cause)).strip().partition("\n")[0].rstrip(".")
+        raise StoreError(
+            f"The result store {address} cannot be used ({reason}); {_way_out(address, reason)}."
+        ) from None
+
+
+def _way_out(address: Address, reason: str) -> str:
+    if address.file is None:
+        return "check the server and the URL in --db or STABCAT_DB"
+    if "locked" in reason:
+        return "try again when the process that holds it has finished"
+    if "full" in reason or "space" in reason:
+        return "free some disk space"
+    if any(sign in reason for sign in ("malformed", "not a database", "no such", "decode")):
+        return "it is damaged, so restore a backup, or move it aside to start a new one"
+    return "check the path and its permissions, or choose another with --home or --db"

@@ -1,0 +1,141 @@
+"""Reading the fields of a result's JSON, with an error that names the one at fault."""
+
+from __future__ import annotations
+
+import json
+import re
+import reprlib
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..stabiliser.counting import MAX_QUBITS, state_count
+
+_RESULT_ID = re.compile(r"[0-9A-Za-z][0-9A-Za-z_-]{0,63}")
+_STATE_ID = re.compile(r"[0-9]{1,38}")
+_MAX_DEPTH = 32
+
+
+@dataclass(frozen=True)
+class Fields:
+    """One JSON object. Unknown fields are ignored, because later releases may add some."""
+
+    data: Any
+    path: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.data, dict):
+            raise InputError(
+                f"A result is a JSON object, as `show ID --json` prints, not {_brief(self.data)}."
+            )
+
+    def is_null(self, name: str) -> bool:
+        return self._get(name) is None
+
+    def flag(self, name: str) -> bool:
+        return self._checked(name, lambda value: isinstance(value, bool), "true or false")
+
+    def text(self, name: str) -> str:
+        return self._checked(name, lambda value: isinstance(value, str), "text")
+
+    def texts(self, name: str, count: int) -> tuple[str, ...]:
+        def valid(value: Any) -> bool:
+            return _is_list(value, count) and all(isinstance(entry, str) for entry in value)
+
+        return tuple(self._checked(name, valid, f"a list of {count} strings"))
+
+    def choice(self, name: str, choices: Sequence[str]) -> str:
+        return self._checked(name, choices.__contains__, f"one of {', '.join(choices)}")
+
+    def result_id(self, name: str) -> str:
+        def valid(value: Any) -> bool:
+            return isinstance(value, str) and bool(_RESULT_ID.fullmatch(value))
+
+        return self._checked(name, valid, "up to 64 letters and digits")
+
+    def qubits(self, name: str) -> int:
+        def valid(value: Any) -> bool:
+            return type(value) is int and 1 <= value <= MAX_QUBITS
+
+        return self._checked(name, valid, f"a whole number from 1 to {MAX_QUBITS}")
+
+    def state_id(self, name: str, n: int) -> int:
+        def valid(value: Any) -> bool:
+            is_decimal = isinstance(value, str) and bool(_STATE_ID.fullmatch(value))
+            return is_decimal and int(value) < state_count(n)
+
+        return int(self._checked(name, valid, f'a string from "0" to "{state_count(n) - 1}"'))
+
+    def number(self, name: str) -> float:
+        return float(self._checked(name, _is_number, "a finite number"))
+
+    def complex_number(self, name: str) -> complex:
+        return complex(*self._checked(name, _is_pair, "[re, im] with finite numbers"))
+
+    def vector(self, name: str, n: int) -> np.ndarray:
+        def valid(value: Any) -> bool:
+            return _is_list(value, 1 << n) and all(map(_is_pair, value))
+
+        pairs = self._checked(name, valid, f"a list of {1 << n} finite [re, im] pairs")
+        return np.array(pairs, np.float64).view(np.complex128).ravel()
+
+    def objects(self, name: str) -> list[Fields]:
+        def valid(value: Any) -> bool:
+            return isinstance(value, list) and all(isinstance(entry, dict) for entry in value)
+
+        entries = self._checked(name, valid, "a list of objects")
+        return [Fields(entry, f"{name}[{place}].") for place, entry in enumerate(entries)]
+
+    def plain_object(self, name: str) -> dict[str, Any]:
+        def valid(value: Any) -> bool:
+            return isinstance(value, dict) and _is_plain(value, _MAX_DEPTH)
+
+        wanted = f"an object with finite numbers and at most {_MAX_DEPTH} levels"
+        return json.loads(json.dumps(self._checked(name, valid, wanted)))
+
+    def _get(self, name: str) -> Any:
+        if name not in self.data:
+            raise InputError(
+                f"The result has no field {self.path}{name}; "
+                "`show ID --json` prints a complete one."
+            )
+        return self.data[name]
+
+    def _checked(self, name: str, valid: Callable[[Any], bool], wanted: str) -> Any:
+        value = self._get(name)
+        if not valid(value):
+            raise InputError(
+                f"The result's {self.path}{name} must be {wanted}, not {_brief(value)}."
+            )
+        return value
+
+
+def _brief(value: Any) -> str:
+    shortener = reprlib.Repr()
+    shortener.maxlevel, shortener.maxlist, shortener.maxdict = 2, 2, 2
+    return shortener.repr(value)
+
+
+def _is_number(value: Any) -> bool:
+    is_numeric = isinstance(value, int | float) and not isinstance(value, bool)
+    return is_numeric and abs(value) <= sys.float_info.max
+
+
+def _is_list(value: Any, count: int) -> bool:
+    return isinstance(value, list | tuple) and len(value) == count
+
+
+def _is_pair(value: Any) -> bool:
+    return _is_list(value, 2) and all(map(_is_number, value))
+
+
+def _is_plain(value: Any, depth: int) -> bool:
+    if isinstance(value, dict):
+        return all(isinstance(key, str) for key in value) and _is_plain([*value.values()], depth)
+    if isinstance(value, list | tuple):
+        return depth > 0 and all(_is_plain(entry, depth - 1) for entry in value)
+    return value is None or isinstance(value, str | bool) or _is_number(value)

@@ -1,0 +1,141 @@
+"""A result, and its JSON form. docs/results.md explains the fields."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .json_fields import Fields
+
+if TYPE_CHECKING:
+    from ..solvers.decomposition import Decomposition
+
+QUANTITIES = ("extent", "fidelity", "rank", "approximate_rank")
+_COUNTED = ("rank", "approximate_rank")
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """`coefficient` times the stabiliser state that has this id and these generators."""
+
+    state_id: int
+    coefficient: complex
+    generators: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "state_id": str(self.state_id),
+            "coefficient": [float(self.coefficient.real), float(self.coefficient.imag)],
+            "generators": list(self.generators),
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A value between two bounds, with all that is needed to prove them again.
+
+    `quantity` is "extent", "fidelity", "rank" or "approximate_rank". `certified` says that
+    `lower` and `upper` meet. `closed_form` is a simple expression that matches the value, which
+    is no proof. `reused` says that the answer came from the store. `terms` decompose the unit
+    vector `target`, and `witness`, where there is one, proves the lower bound. `provenance`
+    says how the result was made.
+    """
+
+    id: str
+    quantity: str
+    n: int
+    value: float
+    lower: float
+    upper: float
+    certified: bool
+    closed_form: str | None
+    reused: bool
+    target: np.ndarray
+    witness: np.ndarray | None
+    terms: tuple[Term, ...]
+    provenance: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        for name in ("value", "lower", "upper"):
+            number = float(getattr(self, name))
+            is_count = self.quantity in _COUNTED and number.is_integer()
+            object.__setattr__(self, name, int(number) if is_count else number)
+
+    @property
+    def decomposition(self) -> Decomposition:
+        """The terms in the form that solvers use; its `vector()` is their sum."""
+        from ..solvers.decomposition import Decomposition  # loads Numba
+
+        coefficients = np.array([term.coefficient for term in self.terms], np.complex128)
+        return Decomposition(self.n, tuple(term.state_id for term in self.terms), coefficients)
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with ids as decimal strings and complex numbers as [re, im]."""
+        return {
+            "id": self.id,
+            "quantity": self.quantity,
+            "n": self.n,
+            "value": self.value,
+            "lower": self.lower,
+            "upper": self.upper,
+            "certified": self.certified,
+            "closed_form": self.closed_form,
+            "reused": self.reused,
+            "target": _pairs(self.target),
+            "witness": None if self.witness is None else _pairs(self.witness),
+            "terms": [term.to_json() for term in self.terms],
+            "provenance": copy.deepcopy(self.provenance),
+        }
+
+    @classmethod
+    def from_json(cls, data: Any) -> Result:
+        """The inverse of `to_json`. It checks each field's form; `verify` checks the claims."""
+        fields = Fields(data)
+        n = fields.qubits("n")
+        return cls(
+            id=fields.result_id("id"),
+            quantity=fields.choice("quantity", QUANTITIES),
+            n=n,
+            value=fields.number("value"),
+            lower=fields.number("lower"),
+            upper=fields.number("upper"),
+            certified=fields.flag("certified"),
+            closed_form=None if fields.is_null("closed_form") else fields.text("closed_form"),
+            reused=fields.flag("reused"),
+            target=fields.vector("target", n),
+            witness=None if fields.is_null("witness") else fields.vector("witness", n),
+            terms=tuple(
+                Term(
+                    term.state_id("state_id", n),
+                    term.complex_number("coefficient"),
+                    term.texts("generators", n),
+                )
+                for term in fields.objects("terms")
+            ),
+            provenance=fields.plain_object("provenance"),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.id}: {self.quantity} {self.value:.10g} in "
+            f"[{self.lower:.10g}, {self.upper:.10g}], {'' if self.certified else 'not '}certified, "
+            f"n={self.n}, terms={len(self.terms)}>"
+        )
+
+    def _repr_html_(self) -> str:
+        # Rendering sits above the store, so it is looked up only when Jupyter asks.
+        return str(import_module("stabcat.sharing.notebook").result_html(self))
+
+
+def _pairs(vector: np.ndarray) -> list[list[float]]:
+    return np.column_stack([np.real(vector), np.imag(vector)]).astype(float).tolist()

@@ -1,0 +1,57 @@
+"""When a saved result answers for a vector: they differ by a global phase and rounding at most."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .provenance import new_id, plain, time_stamp
+from .result import Result
+
+# In the 2-norm. It covers float64 rounding, and moves no bound by more than about 1e-11.
+SAME_VECTOR = 1e-13
+
+
+def fingerprint(vector: np.ndarray) -> float:
+    """The size of the overlap with a fixed unit vector, by which the store indexes targets.
+
+    It ignores global phase and moves no further than the vector does, so a short range finds
+    every match; a hash of rounded amplitudes would miss those that round apart. Stores hold
+    these values, so the fixed vector can only change in a migration.
+    """
+    places = np.arange(1.0, len(vector) + 1)
+    probe = np.sqrt(places / places.sum()) * np.exp(1j * places**2)
+    with np.errstate(all="ignore"):  # an imported target can be anything
+        return float(np.nan_to_num(abs(np.vdot(probe, vector))))
+
+
+def is_same(first: np.ndarray, second: np.ndarray) -> bool:
+    return bool(np.linalg.norm(first - second) <= SAME_VECTOR)
+
+
+def turned_to(result: Result, vector: np.ndarray) -> Result | None:
+    """The result in the global phase of `vector`, or None if it is about another state."""
+    if is_same(result.target, vector):
+        return result
+    phase = complex(np.exp(1j * np.angle(np.vdot(result.target, vector))))
+    if not is_same(phase * result.target, vector):
+        return None
+    return replace(
+        result,
+        target=np.array(vector, np.complex128),
+        witness=None if result.witness is None else phase * result.witness,
+        terms=tuple(replace(term, coefficient=phase * term.coefficient) for term in result.terms),
+    )
+
+
+def origin(result: Result) -> str:
+    """The id of the result that was computed, of which this one may be a copy."""
+    return str(result.provenance.get("reused_from", result.id))
+
+
+def copy_of(result: Result, changes: dict[str, Any]) -> Result:
+    """The same answer under a new id, with these changes to its provenance."""
+    stamps = {"reused_from": origin(result), "created_at": time_stamp()}
+    return replace(result, id=new_id(), provenance=result.provenance | plain(changes) | stamps)

@@ -1,0 +1,109 @@
+"""Between a result and its two rows in the database."""
+
+from __future__ import annotations
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from ..errors import StoreError
+from ..stabiliser.counting import MAX_QUBITS, state_count
+from .provenance import storable
+from .result import Result
+from .reuse import fingerprint
+
+ENTRY_BYTES = 16  # of a packed state id, and of a complex number
+COMPLEX = np.dtype("<c16")
+
+
+def summary_row(result: Result) -> dict[str, Any]:
+    described = {
+        name: result.provenance.get(name) for name in ("input", "label", "project", "method")
+    }
+    described["closed_form"] = result.closed_form
+    return {
+        "id": result.id,
+        "quantity": result.quantity,
+        "n": result.n,
+        "value": float(result.value),
+        "lower": float(result.lower),
+        "upper": float(result.upper),
+        "certified": result.certified,
+        "term_count": len(result.terms),
+        "fingerprint": fingerprint(result.target),
+        "created_at": _created_at(result),
+        **{name: None if text is None else storable(text) for name, text in described.items()},
+    }
+
+
+def contents_row(result: Result) -> dict[str, Any]:
+    return {
+        "result_id": result.id,
+        "state_ids": b"".join(
+            term.state_id.to_bytes(ENTRY_BYTES, "little") for term in result.terms
+        ),
+        "coefficients": _packed([term.coefficient for term in result.terms]),
+        "target": _packed(result.target),
+        "witness": None if result.witness is None else _packed(result.witness),
+        "provenance": json.dumps(result.provenance, allow_nan=False),
+    }
+
+
+def result_of(row: Any) -> Result:
+    """From the two rows joined. Sizes and ids are checked, because kernels trust them."""
+    from .generators import terms_of  # loads Numba
+
+    try:
+        if not 1 <= row.n <= MAX_QUBITS:
+            raise ValueError
+        state_ids = [
+            int.from_bytes(row.state_ids[start : start + ENTRY_BYTES], "little")
+            for start in range(0, len(row.state_ids), ENTRY_BYTES)
+        ]
+        provenance = json.loads(row.provenance)
+        if max(state_ids, default=0) >= state_count(row.n) or not isinstance(provenance, dict):
+            raise ValueError
+        return Result(
+            id=row.id,
+            quantity=row.quantity,
+            n=row.n,
+            value=row.value,
+            lower=row.lower,
+            upper=row.upper,
+            certified=row.certified,
+            closed_form=row.closed_form,
+            reused=False,
+            target=_unpacked(row.target, 1 << row.n),
+            witness=None if row.witness is None else _unpacked(row.witness, 1 << row.n),
+            terms=terms_of(row.n, state_ids, _unpacked(row.coefficients, len(state_ids))),
+            provenance=provenance,
+        )
+    except (TypeError, ValueError):
+        raise damaged(row.id) from None
+
+
+def damaged(result_id: str) -> StoreError:
+    return StoreError(
+        f"The saved result {result_id} is damaged; restore the store from a backup, "
+        "or delete that row of its table `results` and compute it again."
+    )
+
+
+def _packed(numbers: Any) -> bytes:
+    return np.asarray(numbers, COMPLEX).tobytes()
+
+
+def _unpacked(packed: bytes, count: int) -> np.ndarray:
+    return np.frombuffer(packed, COMPLEX).reshape(count).astype(np.complex128)
+
+
+def _created_at(result: Result) -> datetime:
+    """In UTC. An imported result whose provenance has no usable time counts as made now."""
+    try:
+        made = datetime.fromisoformat(result.provenance["created_at"])
+        made = made.astimezone(UTC) if made.tzinfo else made
+    except (KeyError, TypeError, ValueError, OverflowError):
+        made = datetime.now(UTC)
+    return made.replace(tzinfo=None)

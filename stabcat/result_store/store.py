@@ -1,0 +1,159 @@
+"""Saving results, and finding them again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from importlib import import_module
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from ..errors import InputError
+from ..runtime.locations import PathLike
+from ..stabiliser.counting import check_qubits, qubits_of
+from .address import store_address
+from .database import reading, writing
+from .models import CONTENTS, RESULTS
+from .provenance import input_of, plain, storable
+from .result import QUANTITIES, Result
+from .reuse import SAME_VECTOR, copy_of, fingerprint, is_same, origin, turned_to
+from .rows import contents_row, result_of, summary_row
+
+if TYPE_CHECKING:
+    from ..targets.target import Target
+
+OLDEST_FIRST = (RESULTS.c.created_at, RESULTS.c.id)
+
+_RESULTS_PER_INSERT = 500
+_IDS_NAMED = 4
+
+
+class ResultStore:
+    """The results in one database. It holds no connection, and only saving creates anything."""
+
+    def __init__(self, home: PathLike | None = None, db: str | None = None) -> None:
+        self.address = store_address(home, db)
+
+    def prepare(self) -> None:
+        """Create or upgrade the store, and raise StoreError unless results can be saved in it."""
+        with writing(self.address) as connection:
+            no_rows = sa.select(RESULTS).where(sa.false())
+            connection.execute(RESULTS.insert().from_select(RESULTS.c.keys(), no_rows))
+
+    def save(self, result: Result) -> None:
+        self.save_all([result])
+
+    def save_all(self, results: Iterable[Result]) -> int:
+        """Save all or none, skipping the ids that are there already. Returns how many were new."""
+        # In one order everywhere, or two imports into PostgreSQL could deadlock.
+        waiting = iter(sorted({new.id: new for new in results}.values(), key=lambda new: new.id))
+        added = 0
+        with writing(self.address) as connection:
+            dialect = import_module(f"sqlalchemy.dialects.{connection.dialect.name}")
+            insert = dialect.insert(RESULTS).on_conflict_do_nothing().returning(RESULTS.c.id)
+            while batch := list(islice(waiting, _RESULTS_PER_INSERT)):
+                new_ids = set(connection.scalars(insert, [summary_row(new) for new in batch]))
+                if new_ids:
+                    contents = [contents_row(new) for new in batch if new.id in new_ids]
+                    connection.execute(CONTENTS.insert(), contents)
+                added += len(new_ids)
+        return added
+
+    def ids(self) -> list[str]:
+        """The id of every result, oldest first."""
+        return [row.id for row in self._rows(sa.select(RESULTS.c.id).order_by(*OLDEST_FIRST))]
+
+    def get(self, result_id: str) -> Result:
+        """The result with this id, or the only one whose id starts with it."""
+        start = storable(result_id).strip()
+        if not start:
+            raise InputError("The result id is empty; `stabcat results` lists the saved ones.")
+        if exact := self._results(RESULTS.c.id == start):
+            return exact[0]
+        begins = sa.func.lower(RESULTS.c.id).startswith(start.lower(), autoescape=True)
+        ids = sa.select(RESULTS.c.id).where(begins).order_by(RESULTS.c.id).limit(_IDS_NAMED)
+        found = [row.id for row in self._rows(ids)]
+        if len(found) > 1:
+            raise InputError(
+                f"Several ids start with {start!r}, such as {', '.join(found)}; give more of one."
+            )
+        if not found:
+            raise InputError(
+                f"No result in {self.address} has the id {start!r}; `stabcat results` lists them."
+            )
+        return self._results(RESULTS.c.id == found[0])[0]
+
+    def saved(
+        self,
+        quantity: str | None = None,
+        n: int | None = None,
+        project: str | None = None,
+        label: str | None = None,
+    ) -> list[Result]:
+        """The results that pass every filter given, oldest first."""
+        if quantity is not None and quantity not in QUANTITIES:
+            raise InputError(f"The quantity is one of {', '.join(QUANTITIES)}, not {quantity!r}.")
+        if n is not None:
+            check_qubits(n)
+        wanted = plain({"quantity": quantity, "n": n} | _names(project, label))
+        return self._results(
+            *(RESULTS.c[name] == value for name, value in wanted.items() if value is not None)
+        )
+
+    def matching(self, quantity: str, vector: np.ndarray) -> list[Result]:
+        """Each result computed for this state, in the vector's global phase. Pass one to `reuse`."""
+        computed: dict[str, Result] = {}
+        for saved in self._near(quantity, vector):
+            if turned := turned_to(saved, vector):
+                computed.setdefault(origin(saved), turned)
+        return list(computed.values())
+
+    def reuse(
+        self,
+        saved: Result,
+        *,
+        project: str | None = None,
+        label: str | None = None,
+        save: bool = True,
+        target: Target | None = None,
+    ) -> Result:
+        """One of `matching` as the answer to a request.
+
+        Saved results never change. So a request in a new global phase, or under a new project or
+        label, gets a copy with an id of its own, whose provenance names `target` as its input.
+        """
+        names = _names(project, label)
+        for other in self._near(saved.quantity, saved.target):
+            is_named = all(other.provenance.get(name) == names[name] for name in names)
+            if is_named and origin(other) == origin(saved) and is_same(other.target, saved.target):
+                return replace(other, reused=True)
+        given = {} if target is None else input_of(target)
+        copy = copy_of(saved, {"project": None, "label": None, **names, **given})
+        if save:
+            self.save(copy)
+        return replace(copy, reused=True)
+
+    def _near(self, quantity: str, vector: np.ndarray) -> list[Result]:
+        centre, reach = fingerprint(vector), 2 * SAME_VECTOR
+        return self._results(
+            RESULTS.c.quantity == quantity,
+            RESULTS.c.n == qubits_of(len(vector)),
+            RESULTS.c.fingerprint.between(centre - reach, centre + reach),
+        )
+
+    def _results(self, *conditions: sa.ColumnElement[bool]) -> list[Result]:
+        # Sorting here spares the database from sorting the long values.
+        rows = self._rows(sa.select(RESULTS, CONTENTS).join(CONTENTS).where(*conditions))
+        return [result_of(row) for row in sorted(rows, key=lambda row: (row.created_at, row.id))]
+
+    def _rows(self, statement: sa.Executable) -> list[Any]:
+        with reading(self.address) as connection:
+            return [] if connection is None else list(connection.execute(statement))
+
+
+def _names(project: str | None, label: str | None) -> dict[str, str]:
+    given = {"project": project, "label": label}
+    return {name: storable(text) for name, text in given.items() if text is not None}
