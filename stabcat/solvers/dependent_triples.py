@@ -1,0 +1,149 @@
+"""The linearly dependent triples through a stabiliser state, generated with no catalogue.
+
+The Pauli images of a state s are an orthonormal basis, which some Clifford takes to the
+computational one with s as |0>. There every dependent triple through |0> lies in the span of
+|0> and one more basis state, or of |0> and the three nonzero points of a plane (Hu and Khesin,
+arXiv:2109.10210).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..stabiliser.amplitudes import POWERS_OF_I, identify_rows, ids_of
+from ..stabiliser.splitting import Triple, split
+from ..stabiliser.state import StabiliserState
+
+_AMPLITUDES_IN_A_BATCH = 1 << 18
+
+
+class DependentTriple(NamedTuple):
+    """Three states and the coefficients that sum them to zero; the first coefficient is 1.
+
+    `overlap_class` is their squared overlaps: "0,1/2,1/2", "1/2,1/2,1/2" or "1/4,1/4,1/4".
+    """
+
+    state_ids: tuple[int, int, int]
+    coefficients: tuple[complex, complex, complex]
+    overlap_class: str
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "state_ids": [str(state_id) for state_id in self.state_ids],
+            "coefficients": [[value.real, value.imag] for value in self.coefficients],
+            "overlap_class": self.overlap_class,
+        }
+
+
+class _Pattern(NamedTuple):
+    """|0> + weights[0] first + weights[1] second = 0, where these two are places in a table."""
+
+    first: int
+    second: int
+    weights: list[complex]
+    overlap_class: str
+
+
+def dependent_triples(state: StabiliserState) -> Iterator[DependentTriple]:
+    """Every dependent triple through a state, once each, with that state first.
+
+    >>> [triple.state_ids for triple in dependent_triples(StabiliserState(1, 0))][:3]
+    [(0, 1, 2), (0, 1, 4), (0, 1, 3)]
+    """
+    images = pauli_images(state)
+    points = np.arange(1, len(images))
+    on_a_line = np.array([[0, 1], *([0.5**0.5, 0.5**0.5 * turn] for turn in POWERS_OF_I)])
+    yield from _through(state, images, np.column_stack([0 * points, points]), on_a_line)
+
+    a, b = np.nonzero(np.triu(np.ones((len(images),) * 2, bool), 1))
+    planes = np.column_stack([0 * a, a, b, a ^ b])[b < a ^ b]
+    corners = product(POWERS_OF_I, POWERS_OF_I, (1, -1))
+    on_a_plane = np.array([[1, x, y, sign * x * y] for x, y, sign in corners]) / 2
+    yield from _through(state, images, planes, on_a_plane)
+
+
+def basis_triples(state: StabiliserState) -> list[Triple]:
+    """The triples of B in which a state is the parent or a child, in order of parent.
+
+    A sibling is a Pauli image that first differs on a qubit before any undetermined one.
+
+    >>> basis_triples(StabiliserState(1, 0))[:2]
+    [Triple(parent=2, child0=0, child1=1, phase=0), Triple(parent=3, child0=0, child1=1, phase=2)]
+    """
+    images = pauli_images(state)
+    support = state.support
+    starts = np.argmax(images != 0, axis=1)
+    is_sibling = (starts ^ support[0]) >> (support[0] ^ support[-1]).bit_length() > 0
+    siblings = images[is_sibling] / _leading_phases(images[is_sibling])[:, None]
+    comes_later = (starts[is_sibling] > support[0])[:, None]
+    zeros = np.where(comes_later, images[0], siblings)
+    ones = np.where(comes_later, siblings, images[0])
+    children = list(zip(_ids(state.n, zeros), _ids(state.n, ones), strict=True))
+    found = [split(state)] if state.support_rank else []
+    for phase, turn in enumerate(POWERS_OF_I):
+        parents = _ids(state.n, zeros + turn * ones)
+        found += [Triple(one, *two, phase) for one, two in zip(parents, children, strict=True)]
+    return sorted(found)
+
+
+def pauli_images(state: StabiliserState) -> np.ndarray:
+    """The 2^n states X^x Z^z s as rows, s first. The Pauli is linear in the row's number."""
+    amplitudes, support = state.amplitudes, state.support
+    steps = (support[0] ^ support[1 << row] for row in range(state.support_rank))
+    undetermined = sum(1 << (step.bit_length() - 1) for step in steps)
+    index = np.arange(len(amplitudes))
+    sources = index ^ (index & ~undetermined)[:, None]
+    odd = np.bitwise_count(sources & (index & undetermined)[:, None]) & 1
+    return np.where(odd, -1, 1) * amplitudes[sources]
+
+
+def _through(
+    state: StabiliserState, images: np.ndarray, flats: np.ndarray, table: np.ndarray
+) -> Iterator[DependentTriple]:
+    """For each flat (some images), the triples among the table's combinations of them."""
+    patterns = _patterns(table)
+    batch = max(1, _AMPLITUDES_IN_A_BATCH // (len(table) * len(images)))
+    for start in range(0, len(flats), batch):
+        rows = (table @ images[flats[start : start + batch]]).reshape(-1, len(images))
+        ids, phases = _ids(state.n, rows), _leading_phases(rows).tolist()
+        for offset in range(0, len(rows), len(table)):
+            for first, second, (left, right), overlap_class in patterns:
+                one, two = offset + first, offset + second
+                coefficients = (1 + 0j, left * phases[one] + 0, right * phases[two] + 0)
+                yield DependentTriple(
+                    (state.state_id, ids[one], ids[two]), coefficients, overlap_class
+                )
+
+
+def _patterns(table: np.ndarray) -> list[_Pattern]:
+    """The pairs of the table's states that span |0>."""
+    zero = np.eye(table.shape[1])[0]
+    patterns = []
+    for first, second in combinations(range(len(table)), 2):
+        pair = table[[first, second]]
+        weights = np.linalg.lstsq(pair.T, -zero)[0]
+        if np.allclose(weights @ pair, -zero):
+            overlaps = np.abs([*pair[:, 0], np.vdot(*pair)]) ** 2
+            names = (("0", "1/4", "1/2")[round(4 * overlap)] for overlap in sorted(overlaps))
+            patterns.append(_Pattern(first, second, _cleaned(weights), ",".join(names)))
+    return patterns
+
+
+def _cleaned(weights: np.ndarray) -> list[complex]:
+    """Without rounding noise: twice the square of each real or imaginary part is an integer."""
+    parts = weights.view(np.float64)
+    return (np.sign(parts) * np.sqrt(np.round(2 * parts**2) / 2) + 0).view(np.complex128).tolist()
+
+
+def _ids(n: int, rows: np.ndarray) -> list[int]:
+    return ids_of(n, identify_rows(rows))
+
+
+def _leading_phases(rows: np.ndarray) -> np.ndarray:
+    """The phase of each row's first nonzero amplitude, which is an eighth root of unity."""
+    leads = rows[np.arange(len(rows)), np.argmax(np.abs(rows) > 1e-6, axis=1)]
+    return np.array(_cleaned(leads / np.abs(leads)), np.complex128)
