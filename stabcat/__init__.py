@@ -15,7 +15,7 @@ _NAMES_BY_MODULE = {
     "._datasets": ["export_basis", "export_results", "import_"],
     "._extent": ["solve"],
     "._fidelity": ["fidelity"],
-    "._matrices": ["basis", "canonical_basis", "dictionary"],
+    "._matrices": ["basis", "canonical_basis", "dictionary", "state_ids"],
     "._query": ["query"],
     "._rank": ["rank", "sparsify"],
     "._saved": ["results", "show"],

@@ -1,0 +1,62 @@
+"""Telling whether stored files are still as they were written."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+
+from .layout import MANIFEST_NAME, TABLES
+from .manifest import DamagedFile, Partition, StoredFile
+
+# About 50 ms of hashing, which covers every catalogue but those of seven or more qubits.
+_CHEAP_TO_HASH = 64_000_000
+
+_verified: set[tuple[StoredFile, int, int]] = set()
+
+
+def file_problem(file: StoredFile) -> str | None:
+    """What is wrong with a file's size or checksum, as the end of a sentence, or None."""
+    try:
+        size = file.path.stat().st_size
+        if size != file.bytes:
+            return f"has {size:,} bytes instead of {file.bytes:,}"
+        with file.path.open("rb") as content:
+            checksum = hashlib.file_digest(content, "sha256").hexdigest()
+    except FileNotFoundError:
+        return "is missing"
+    except OSError as error:
+        return f"cannot be read ({error.strerror})"
+    return None if checksum == file.sha256 else "does not match its checksum"
+
+
+def require_checksum(file: StoredFile) -> None:
+    """Raise unless the file is intact. It is hashed again only if it has been touched since."""
+    try:
+        status = file.path.stat()
+        key = (file, status.st_size, status.st_ctime_ns)
+    except OSError:
+        key = (file, -1, -1)
+    if key not in _verified:
+        if problem := file_problem(file):
+            raise DamagedFile(file.path, problem, file.shared)
+        _verified.add(key)
+
+
+def require_intact(partition: Partition, tables: Iterable[str] = TABLES) -> None:
+    """Check files that something else is about to read, in a time that stays short.
+
+    In a large partition, a file of the right size is hashed only if it is newer than the manifest.
+    """
+    files = [shard.files[t] for t in tables for shard in partition.shards if t in shard.files]
+    hash_all = sum(file.bytes for file in files) <= _CHEAP_TO_HASH
+    for file in files:
+        if hash_all or not _looks_untouched(file, partition):
+            require_checksum(file)
+
+
+def _looks_untouched(file: StoredFile, partition: Partition) -> bool:
+    try:
+        status, manifest = file.path.stat(), (partition.folder / MANIFEST_NAME).stat()
+    except OSError:
+        return False
+    return status.st_size == file.bytes and status.st_mtime_ns <= manifest.st_mtime_ns
