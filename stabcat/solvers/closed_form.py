@@ -1,0 +1,65 @@
+"""Simple numbers that fit between two bounds too well for chance. A match is not a proof."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import floor, gcd, sqrt
+
+import numpy as np
+
+_CHANCE = 1e-3
+_ROUNDING = 1e-12
+_RADICANDS = (2, 3, 5, 6)
+_LARGEST_DENOMINATOR = 4096
+_LARGEST_MULTIPLE = 256
+
+
+def closed_form(lower: float, upper: float) -> str | None:
+    """A fraction or a quadratic surd between the bounds, if few numbers as simple would fit.
+
+    A form is given only when the expected number of equally simple ones in an interval of this
+    width is under one in a thousand.
+
+    >>> closed_form(1.5999999999, 1.6000000001), closed_form(1.1715728752, 1.1715728753)
+    ('8/5', '4 - 2*sqrt(2)')
+    >>> closed_form(1.49595258, 1.49595259) is None
+    True
+    """
+    low, high = lower * (1 - _ROUNDING), upper * (1 + _ROUNDING)
+    if not 0 < low < high:
+        return None
+    affordable = _CHANCE / (high - low)
+    fraction = _simplest_fraction(Fraction(low), Fraction(high))
+    if fraction.denominator**2 / 3 <= affordable and fraction.denominator <= _LARGEST_DENOMINATOR:
+        return str(fraction)
+    return _surd(low, high, affordable)
+
+
+def _simplest_fraction(low: Fraction, high: Fraction) -> Fraction:
+    whole = floor(low)
+    if whole == low or whole + 1 <= high:
+        return Fraction(whole if whole == low else whole + 1)
+    return whole + 1 / _simplest_fraction(1 / (high - whole), 1 / (low - whole))
+
+
+def _surd(low: float, high: float, affordable: float) -> str | None:
+    """The (a + b sqrt(r)) / c in the interval with the least max(|b|, c), if few are simpler."""
+    # A unit interval holds about h^3 such numbers of height at most h, for each radicand.
+    height = min(int((affordable / len(_RADICANDS)) ** (1 / 3)), _LARGEST_MULTIPLE)
+    b, c = np.mgrid[-height : height + 1, 1 : height + 1].reshape(2, -1)
+    matches = []
+    for radicand in _RADICANDS:
+        a = np.ceil(low * c - b * sqrt(radicand))
+        for at in np.flatnonzero((a + b * sqrt(radicand) <= high * c) & (b != 0)):
+            matches.append((max(abs(b[at]), c[at]), int(a[at]), int(b[at]), int(c[at]), radicand))
+    return _surd_text(*min(matches)[1:]) if matches else None
+
+
+def _surd_text(a: int, b: int, c: int, radicand: int) -> str:
+    common = gcd(a, b, c)
+    a, b, c = a // common, b // common, c // common
+    root = f"sqrt({radicand})" if abs(b) == 1 else f"{abs(b)}*sqrt({radicand})"
+    if a == 0:
+        return root if c == 1 else f"{root}/{c}"
+    total = f"{root} - {-a}" if a < 0 else f"{a} {'+' if b > 0 else '-'} {root}"
+    return total if c == 1 else f"({total})/{c}"
