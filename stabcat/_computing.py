@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     project: str | None
     label: str | None
     endian: str | None
+    read_as: str | None
     threads: int | None
     scheduler: Any
     home: PathLike | None
@@ -69,6 +70,7 @@ class Run:
     project: str | None = None
     label: str | None = None
     endian: str | None = None
+    read_as: str | None = None
     threads: int | None = None
     scheduler: Any = None
     home: PathLike | None = None
@@ -81,7 +83,7 @@ class Run:
         return ResultStore(self.home, self.db)
 
     def compute(self, job: Job, state: Any) -> Result:
-        target = load_target(state, self.endian)
+        target = load_target(state, self.endian, self.read_as)
         return self.reuse(job, target) or self.compute_anew(job, target)
 
     def compute_anew(self, job: Job, target: Target) -> Result:

@@ -23,6 +23,16 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
+def inner_kernel(function: Function) -> Function:
+    """Compile a hot part of a kernel, which only kernels call and which allocates nothing.
+
+    It counts no references to its arrays, which would cost more than its own work, and is
+    cached as part of its caller.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
 class _FirstCompilation(event.Listener):
     """Numba sends this event only on a cache miss."""
 
