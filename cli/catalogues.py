@@ -9,7 +9,7 @@ from stabcat.runtime.reporting import format_bytes
 
 from .command import FAILED
 from .options import Home, Json, Qubits, Real, Scheduler, Threads
-from .printing import complain, print_facts, print_json, print_table
+from .printing import complain, print_json, print_sentence, print_table
 
 
 def ingest(
@@ -59,8 +59,16 @@ def check(
     if json:
         print_json(report.to_json())
     else:
-        print_facts(report.to_json().items())
+        for damage in report.damaged:
+            outcome = "; it has been rebuilt" if damage.repaired else ""
+            print_sentence(f"{damage.path} {damage.problem}{outcome}.")
+        print_sentence(
+            f"Checked {report.files:,} files and a sample of {report.sampled_triples:,} triples: "
+            f"{len(report.damaged) or 'none'} damaged."
+        )
     if not report.passed:
+        if not repair:
+            complain("`stabcat check --repair` rebuilds the damaged files.")
         raise Exit(FAILED)
 
 

@@ -72,7 +72,7 @@ def rank(
     Example: stabcat rank t^3 --target 3
     """
     options.update(target=target, time_limit=time_limit, seed=seed)
-    result = _report(lambda: stabcat.rank(state, **options), json, options["save"])
+    result = _report(stabcat.rank, state, json, options)
     if target is not None and result.value > target:
         hope = "none exists" if result.lower > target else "try more --time-limit or another --seed"
         complain(f"Found {result.value:.0f} terms and missed the target of {target}; {hope}.")
@@ -93,7 +93,7 @@ def sparsify(
 
     Example: stabcat sparsify t^4 --error 0.3
     """
-    _report(lambda: stabcat.sparsify(state, error, seed=seed, **options), json, options["save"])
+    _report(stabcat.sparsify, state, json, {"error": error, "seed": seed, **options})
 
 
 def _certify(function: str, states: list[str], json: bool, options: dict[str, Any]) -> None:
@@ -101,15 +101,14 @@ def _certify(function: str, states: list[str], json: bool, options: dict[str, An
         raise Exit(
             _report_each(states, getattr(stabcat, f"{function}_each")(states, **options), json)
         )
-    compute = getattr(stabcat, function)
-    result = _report(lambda: compute(states[0], **options), json, options["save"])
+    result = _report(getattr(stabcat, function), states[0], json, options)
     raise Exit(_exit_code(states[0], result))
 
 
 def _exit_code(state: str, outcome: Any) -> int:
     """Say what is wrong with the outcome for one state, if anything is."""
     if isinstance(outcome, StabcatError):
-        complain(str(outcome) if state in str(outcome) else f"{state}: {outcome}")
+        complain(str(outcome) if _names(str(outcome), state) else f"{state}: {outcome}")
         return outcome.exit_code
     if not outcome.certified:
         complain(f"{state} is not certified: the bounds hold, but they have not met.")
@@ -117,17 +116,21 @@ def _exit_code(state: str, outcome: Any) -> int:
     return 0
 
 
-def _report(compute: Callable[[], Any], json: bool, saved: bool) -> Any:
+def _names(message: str, state: str) -> bool:
+    return state in (word.strip("'\".,:;") for word in message.split())
+
+
+def _report(compute: Callable[..., Any], state: str, json: bool, options: dict[str, Any]) -> Any:
     interrupted = False
     try:
-        result = compute()
+        result = compute(state, **options)
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
     if json:
         print_json(result.to_json())
     else:
         # Terms that were not saved cannot be shown later.
-        print_result(result, _TERMS_AT_A_GLANCE if saved else None)
+        print_result(result, _TERMS_AT_A_GLANCE if options["save"] else None, state)
     if interrupted:
         complain("Interrupted; this is the best result so far.")
         raise Exit(INTERRUPTED)

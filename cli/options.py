@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from stabcat.errors import InputError
+
 
 class ByteOrder(StrEnum):
     big = "big"
@@ -55,10 +57,19 @@ Home = Annotated[
         readable=False,
     ),
 ]
+# Scripts pass --home to every command, also to those that read nothing stored.
+UnusedHome = Annotated[str | None, Option(hidden=True)]
 Db = Annotated[
     str | None,
     Option(metavar="URL", help="The SQLAlchemy URL of the results; by default STABCAT_DB."),
 ]
+
+
+def format_or_json(format: StrEnum | None, json: bool) -> str | None:
+    """The one format that --format and --json name between them."""
+    if json and format not in (None, "json"):
+        raise InputError(f"--json and --format {format} ask for different output; give only one.")
+    return "json" if json else format and format.value
 
 
 def _computing_options(

@@ -19,6 +19,7 @@ from rich.cells import cell_len
 from stabcat.sharing.summary import cell_text, printable
 
 _GAP = "  "
+_NUMBERS = {int, float, Decimal}
 _ROWS_AT_ONCE = 2000
 
 
@@ -50,6 +51,11 @@ def complain(message: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):  # a closed standard error must not end the computation
             print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+
+
+def pairs(numbers: Iterable[complex]) -> list[list[float]]:
+    """Complex numbers as JSON holds them."""
+    return [[number.real, number.imag] for number in numbers]
 
 
 def print_json(value: Any) -> None:
@@ -126,7 +132,7 @@ def print_stream(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None
 
 def _columns(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[_Column]:
     return [
-        _Column([cell_text(cell) for cell in cells], type(cells[-1]) in (int, float, Decimal))
+        _Column([cell_text(cell) for cell in cells], not _NUMBERS.isdisjoint(map(type, cells)))
         for cells in zip(headings, *rows, strict=True)
     ]
 

@@ -1,39 +1,81 @@
 """query."""
 
+import json as json_text
+import sys
+from collections.abc import Iterator
 from enum import StrEnum
+from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import stabcat
 
-from .options import Db, Home
-from .printing import print_json_list, print_table
+from .options import Db, Home, format_or_json
+from .printing import complain, on_terminal, print_stream
+
+_ROWS_ON_A_TERMINAL = 100
+_ROWS_CONVERTED_AT_ONCE = 2048
 
 
 class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+    jsonl = "jsonl"
+    parquet = "parquet"
 
 
 def query(
-    sql: Annotated[str, Argument(metavar="SQL", help="A statement in DuckDB's SQL.")],
-    format: Annotated[Format | None, Option(help="By default a table.")] = None,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE")] = None,
+    sql: Annotated[str, Argument(metavar="SQL", help="One reading statement in DuckDB's SQL.")],
+    format: Annotated[
+        Format | None, Option(help="By default a table, or what the suffix of FILE names.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Stream to .parquet, .csv, .json or .jsonl."),
+    ] = None,
     json: Annotated[bool, Option("--json", help="The same as --format json.")] = False,
     home: Home = None,
     db: Db = None,
 ) -> None:
     """Run SQL over the catalogue and the saved results.
 
+    The views are catalogues, lagrangians, states, triples, results and terms.
+
     Example: stabcat query "select n, count(*) from states group by n"
     """
-    table = stabcat.query(sql, output=output, home=home, db=db)
+    chosen = format_or_json(format, json)
     if output is not None:
-        return
-    if json or format is Format.json:
-        print_json_list(table.to_pylist())
+        written = stabcat.query(sql, output=output, format=chosen, home=home, db=db)
+        complain(f"Wrote {written['rows'][0].as_py():,} rows to {output}.")
+    elif chosen not in (None, "table"):
+        stabcat.query(sql, output=sys.stdout, format=chosen, home=home, db=db)
     else:
-        print_table(table.column_names, (list(row.values()) for row in table.to_pylist()))
+        with stabcat.query_batches(sql, home=home, db=db) as batches:
+            rows = _rows(batches)
+            limit = _ROWS_ON_A_TERMINAL if on_terminal() else None
+            print_stream(batches.schema.names, islice(rows, limit))
+            if next(rows, None) is not None:
+                complain(f"Only the first {limit} rows are shown; -o FILE or a pipe gets them all.")
+
+
+def _rows(batches: Any) -> Iterator[tuple[Any, ...]]:
+    for batch in batches:
+        for start in range(0, batch.num_rows, _ROWS_CONVERTED_AT_ONCE):
+            columns = batch.slice(start, _ROWS_CONVERTED_AT_ONCE).columns
+            yield from zip(*map(_cells, columns), strict=True)
+
+
+def _cells(column: Any) -> list[Any]:
+    try:
+        return [_cell(value) for value in column.to_pylist()]
+    except (OverflowError, ValueError):  # SQL has dates and times that Python cannot hold
+        return [column.slice(row, 1).to_string(skip_new_lines=True) for row in range(len(column))]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool | list | dict):
+        return json_text.dumps(value, default=str, ensure_ascii=False)
+    return "NULL" if value is None else value

@@ -7,12 +7,11 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 import stabcat
-from stabcat.errors import InputError
 from stabcat.sharing import summary
 
 from .command import FAILED
-from .options import Db, Home, Json, Threads
-from .printing import complain, print_facts, print_json, print_sentence, print_table
+from .options import Db, Home, Json, Threads, format_or_json
+from .printing import complain, pairs, print_facts, print_json, print_sentence, print_table
 
 
 class Quantity(StrEnum):
@@ -59,8 +58,9 @@ def results(
 def show(
     id: Annotated[str, Argument(metavar="ID", help="A result's id, or the start of it.")],
     format: Annotated[
-        Format, Option(help="stim is a circuit a term; moves is the decomposition as c + Bx.")
-    ] = Format.table,
+        Format | None,
+        Option(help="stim is a circuit a term; moves is the decomposition as c + Bx."),
+    ] = None,
     plot: Annotated[
         Path | None,
         Option(metavar="FILE", help="Draw the coefficients and bounds (.png, .pdf, .svg)."),
@@ -71,19 +71,21 @@ def show(
 ) -> None:
     """A saved result, with all its terms.
 
-    Example: stabcat show 3fa85f64 --format latex
+    Example: stabcat show c3a85f64 --format latex
     """
-    if json and format not in (Format.table, Format.json):
-        raise InputError(f"--json and --format {format} ask for different output; give only one.")
+    chosen = format_or_json(format, json and format is not Format.moves)
     result = stabcat.show(id, home=home, db=db)
     if plot is not None:
         stabcat.plot_result(result, plot)
         complain(f"Wrote {plot}.")
-    if json or format is Format.json:
+    if chosen == "json":
         print_json(result.to_json())
-    elif format is not Format.table:
-        print(stabcat.render(result, format.value), end="")
-    elif plot is None:
+    elif json:
+        c, moves = stabcat.moves(result)
+        print_json({"c": pairs(c), "moves": [move.to_json() for move in moves]})
+    elif chosen not in (None, "table"):
+        print(stabcat.render(result, chosen), end="")
+    elif chosen or plot is None:
         print_result(result)
 
 
@@ -117,9 +119,9 @@ def verify(
         raise Exit(FAILED)
 
 
-def print_result(result: Any, limit: int | None = None) -> None:
+def print_result(result: Any, limit: int | None = None, state: str | None = None) -> None:
     """The value, its bounds, and the first `limit` terms."""
-    print_sentence(summary.headline(result), bold=True)
+    print_sentence(summary.headline(result, state), bold=True)
     print_facts(summary.facts(result))
     print()
     print_table(*summary.term_table(result, limit))

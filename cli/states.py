@@ -9,8 +9,16 @@ import stabcat
 from stabcat.errors import InputError
 from stabcat.sharing.summary import complex_text
 
-from .options import Endian, Home, Json, ReadAs, State
-from .printing import complain, print_facts, print_json, print_json_list, print_stream, print_table
+from .options import Endian, Json, ReadAs, State, UnusedHome
+from .printing import (
+    complain,
+    pairs,
+    print_facts,
+    print_json,
+    print_json_list,
+    print_stream,
+    print_table,
+)
 
 
 def state(
@@ -18,7 +26,7 @@ def state(
     endian: Endian = None,
     read_as: ReadAs = None,
     json: Json = False,
-    home: Home = None,
+    home: UnusedHome = None,
 ) -> None:
     """A stabiliser state's id, generators and amplitudes.
 
@@ -32,7 +40,7 @@ def state(
                 "n": found.n,
                 "state_id": str(found.state_id),
                 "generators": found.generators,
-                "amplitudes": [[amplitude.real, amplitude.imag] for amplitude in amplitudes],
+                "amplitudes": pairs(amplitudes),
                 "support_rank": found.support_rank,
                 "is_real": found.is_real,
             }
@@ -66,7 +74,7 @@ def triples(
     endian: Endian = None,
     read_as: ReadAs = None,
     json: Json = False,
-    home: Home = None,
+    home: UnusedHome = None,
 ) -> None:
     """The triples of B in which a stabiliser state is the parent or a child.
 
@@ -81,9 +89,9 @@ def triples(
         stabcat.plot_splitting(state, plot, **reading)
         complain(f"Wrote {plot}.")
         return
-    found = stabcat.triples(state, all=all, home=home, **reading)
+    found = stabcat.triples(state, all=all, **reading)
     if json:
-        print_json_list(map(_dependent_json if all else _triple_json, found))
+        print_json_list(triple.to_json() if all else _triple_json(triple) for triple in found)
     elif all:
         headings = [f"{name} {place}" for name in ("state", "coefficient") for place in "123"]
         print_stream([*headings, "overlaps"], map(_dependent_row, found))
@@ -93,10 +101,6 @@ def triples(
 
 def _triple_json(triple: Any) -> dict[str, Any]:
     return {name: str(value) for name, value in triple._asdict().items()} | {"phase": triple.phase}
-
-
-def _dependent_json(triple: Any) -> dict[str, Any]:
-    return triple.to_json()
 
 
 def _dependent_row(triple: Any) -> list[Any]:

@@ -18,6 +18,7 @@ _NAMES = {
     "approximate_rank": "Approximate stabiliser rank",
 }
 _SHORT_ID = 8
+_LONGEST_NAME = 120
 
 
 class Claim(Protocol):
@@ -78,9 +79,12 @@ def counts_terms(claim: Claim) -> bool:
     return claim.quantity in ("rank", "approximate_rank")
 
 
-def state_name(result: Result) -> str:
-    """The state as it was given."""
-    return printable(str(result.provenance.get("input") or f"a {result.n}-qubit state"))
+def state_name(result: Result, given: str | None = None) -> str:
+    """The state as it was given, now or for the result. A long name loses its middle."""
+    name = printable(str(given or result.provenance.get("input") or f"a {result.n}-qubit state"))
+    if len(name) > _LONGEST_NAME:
+        return f"{name[: _LONGEST_NAME // 2]}...{name[-_LONGEST_NAME // 2 :]}"
+    return "standard input" if name == "-" else name
 
 
 def value_text(result: Result, digits: int = 10) -> str:
@@ -90,9 +94,10 @@ def value_text(result: Result, digits: int = 10) -> str:
     return f"{result.value:.{digits}g}"
 
 
-def headline(result: Result) -> str:
+def headline(result: Result, given: str | None = None) -> str:
     caveat = "" if result.certified or counts_terms(result) else " (not certified)"
-    return f"{_NAMES[result.quantity]} of {state_name(result)}: {value_text(result)}{caveat}"
+    name = state_name(result, given)
+    return f"{_NAMES[result.quantity]} of {name}: {value_text(result)}{caveat}"
 
 
 def bounds_sentence(claim: Claim) -> str:
@@ -109,11 +114,13 @@ def short_id(result: Result) -> str:
 
 def facts(result: Result) -> list[tuple[str, Any]]:
     """What stands between the headline and the terms."""
-    provenance, error = result.provenance, result.provenance.get("error")
+    provenance = result.provenance
+    error, residual = provenance.get("error"), provenance.get("residual")
     every = [
         ("bounds", bounds_sentence(result)),
         ("closed form", result.closed_form and f"{result.closed_form} (a match, not a proof)"),
         ("error", f"{error:.6g} in the 2-norm" if isinstance(error, float) else None),
+        ("residual", f"{residual:.1e}" if isinstance(residual, float) else None),
         ("qubits", result.n),
         ("terms", len(result.terms)),
         ("method", provenance.get("method")),
@@ -136,7 +143,7 @@ def batch_table(named: Sequence[tuple[str, Result]]) -> Table:
     """One row a result. The match is a closed form that fits the bounds."""
     rows = [
         [
-            name,
+            state_name(result, name),
             value_text(result, 8),
             result.closed_form,
             *bounds_text(result.lower, result.upper, 9),

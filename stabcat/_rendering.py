@@ -1,0 +1,91 @@
+"""Results and states as text for other programs, and as pictures."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+from .result_store.result import Result
+from .runtime.locations import PathLike
+from .sharing.circuits import stim_circuits
+from .sharing.latex import latex_formula
+from .sharing.move_list import move_list
+from .sharing.spreadsheet import term_csv
+from .solvers.moves import Move, triple_moves
+
+if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.figure import Figure
+
+_WRITERS = {"latex": latex_formula, "csv": term_csv, "stim": stim_circuits, "moves": move_list}
+
+
+def render(result: Result, format: str) -> str:
+    """The text that `stabcat show --format` prints: "latex", "csv", "stim" or "moves".
+
+    >>> import stabcat
+    >>> print(render(stabcat.fidelity("ghz:2", fresh=True, save=False), "csv").splitlines()[0])
+    n,state_id,re,im,generators,label
+    """
+    if format not in _WRITERS:
+        raise InputError(f"There is no format {format!r}; choose from {', '.join(_WRITERS)}.")
+    return _WRITERS[format](_checked(result))
+
+
+def moves(result: Result) -> tuple[np.ndarray, list[Move]]:
+    """A result's decomposition as c + Bx: the 2^n amplitudes c, and the nonzero entries of x.
+
+    Each move has the `parent`, `child0`, `child1` and `phase` of a triple, and its `amount`.
+
+    >>> import stabcat
+    >>> c, [move] = moves(stabcat.fidelity("ghz:2", fresh=True, save=False))
+    >>> move.parent, move.child0, move.child1
+    (20, 0, 3)
+    """
+    return triple_moves(_checked(result).decomposition)
+
+
+def plot_result(result: Result, output: PathLike | None = None) -> Figure:
+    """Draw a result's coefficients and how its bounds closed.
+
+    The figure is also saved if `output` is given, in the format that its suffix names.
+    """
+    from .sharing.result_plot import result_figure
+
+    return _saved(result_figure(_checked(result)), output)
+
+
+def plot_splitting(
+    state: Any,
+    output: PathLike | None = None,
+    *,
+    endian: str | None = None,
+    read_as: str | None = None,
+) -> Figure:
+    """Draw a stabiliser state's splitting tree, down to computational states.
+
+    The figure is also saved if `output` is given, in the format that its suffix names.
+
+    >>> plot_splitting("ghz:2").get_suptitle()
+    'Splitting of the 2-qubit state 20'
+    """
+    from ._states import state as recognise
+    from .sharing.splitting_plot import splitting_figure
+
+    return _saved(splitting_figure(recognise(state, endian=endian, read_as=read_as)), output)
+
+
+def _checked(result: Any) -> Result:
+    if not isinstance(result, Result):
+        raise InputError(
+            f"Expected a result, not a {type(result).__name__}; stabcat.show(id) loads a saved one."
+        )
+    return result
+
+
+def _saved(figure: Figure, output: PathLike | None) -> Figure:
+    from .sharing.figures import save_figure
+
+    if output is not None:
+        save_figure(figure, output)
+    return figure

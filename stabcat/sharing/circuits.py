@@ -1,0 +1,70 @@
+"""A decomposition as Stim circuits, one a term."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from ..result_store.result import Result
+from ..stabiliser.state import StabiliserState, paulis_of
+from .summary import headline
+
+_PHASE_GATES = {1: "S", 2: "Z", 3: "S_DAG"}
+
+
+def stim_circuits(result: Result) -> str:
+    """Blocks between blank lines: a comment with the coefficient, then the term's circuit."""
+    blocks = [
+        f"# term {place}: state_id {term.state_id}, generators {','.join(term.generators)}\n"
+        f"# coefficient {term.coefficient.real:.17g}{term.coefficient.imag:+.17g}j\n"
+        + preparation(StabiliserState(result.n, term.state_id))
+        for place, term in enumerate(result.terms, 1)
+    ]
+    return (
+        f"# {headline(result)}\n"
+        "# Each block is a circuit of its own from |0...0>; Stim's qubit 0 is the leftmost.\n"
+        "# The coefficients allow for global phase, with S = diag(1, i) and H, X, Z, CX, CZ real.\n"
+    ) + "\n".join(blocks)
+
+
+def preparation(state: StabiliserState) -> str:
+    """A circuit that takes |0...0> to exactly the state's amplitudes, global phase included.
+
+    The support is start + span(shifts), and the phase is a quadratic form in the shifts taken.
+    So superpose each shift's leading qubit, put the phases on those qubits, and spread them.
+    No gate touches the phase of |start>, which is why the coefficients need no correction.
+
+    >>> print(preparation(StabiliserState.from_generators("-XX", "-ZZ")), end="")
+    I 0 1
+    H 0
+    Z 0
+    CX 0 1
+    X 1
+    """
+    n, amplitudes, start = state.n, state.amplitudes, state.support[0]
+
+    def qubits(bits: int) -> list[int]:
+        return [qubit for qubit in range(n) if bits >> (n - 1 - qubit) & 1]
+
+    def quarter_turns(shift: int) -> int:
+        return round(np.angle(amplitudes[start ^ shift]) / (math.pi / 2)) % 4
+
+    shifts = {qubits(row.q)[0]: row.q for row in paulis_of(state) if row.q}
+    turns = {leader: quarter_turns(shift) for leader, shift in shifts.items()}
+    coupled = [
+        (a, b)
+        for a, b in combinations(shifts, 2)
+        if (quarter_turns(shifts[a] ^ shifts[b]) - turns[a] - turns[b]) % 4
+    ]
+    spread = [(leader, other) for leader, shift in shifts.items() for other in qubits(shift)[1:]]
+    gates = {
+        "I": list(range(n)),  # Stim counts only the qubits that a circuit names
+        "H": list(shifts),
+        **{gate: [q for q in shifts if turns[q] == t] for t, gate in _PHASE_GATES.items()},
+        "CZ": [qubit for pair in coupled for qubit in pair],
+        "CX": [qubit for pair in spread for qubit in pair],
+        "X": qubits(start),
+    }
+    return "".join(f"{gate} {' '.join(map(str, on))}\n" for gate, on in gates.items() if on)

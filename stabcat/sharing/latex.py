@@ -1,0 +1,55 @@
+"""A decomposition as a formula for a paper."""
+
+from __future__ import annotations
+
+from ..result_store.result import Result
+from .summary import headline, printable
+
+_DIGITS = 10
+_LETTERS_A_LINE = 48
+
+
+def latex_formula(result: Result) -> str:
+    """An `align*` (from amsmath) with a term a line, each ket named by its generators."""
+    relation = "=" if result.quantity in ("extent", "rank") else r"\approx"
+    lines = [rf"{_coefficient(term.coefficient)}\,{_ket(term.generators)}" for term in result.terms]
+    first = lines[0].removeprefix("+ ") if lines else "0"
+    # The user's text stays in comments, on one line, where TeX gives it no meaning.
+    comments = [headline(result), result.provenance.get("label"), f"stabcat result {result.id}"]
+    return (
+        "".join(f"% {printable(comment)}\n" for comment in comments if comment)
+        + "% A ket is the state that its generators fix, with first nonzero amplitude positive.\n"
+        + "{\\allowdisplaybreaks\n\\begin{align*}\n"
+        + " \\\\\n  &".join([rf"  |\psi\rangle {relation} {{}} &{first}", *lines[1:]])
+        + "\n\\end{align*}}\n"
+    )
+
+
+def _ket(generators: tuple[str, ...]) -> str:
+    signed = [f"{{{generator[0]}}}{generator[1:]}" for generator in generators]
+    if sum(map(len, generators)) <= _LETTERS_A_LINE:
+        return rf"|\mathrm{{{', '.join(signed)}}}\rangle"
+    half = (len(signed) + 1) // 2
+    rows = (rf"\mathrm{{{', '.join(part)}}}" for part in (signed[:half], signed[half:]))
+    return r"\Big|\substack{" + r" \\ ".join(rows) + r"}\Big\rangle"
+
+
+def _coefficient(number: complex) -> str:
+    r"""The coefficient with the sign that joins it to the term before.
+
+    >>> _coefficient(-0.5j), _coefficient(2e-7 - 0.25j)
+    ('- 0.5i', '+ (2\\times10^{-7} - 0.25i)')
+    """
+    dust = 10.0**-_DIGITS * abs(number)
+    if abs(number.imag) <= dust:
+        return _signed(number.real)
+    if abs(number.real) <= dust:
+        return f"{_signed(number.imag)}i"
+    real = _signed(number.real).removeprefix("+").replace(" ", "")
+    return f"+ ({real} {_signed(number.imag)}i)"
+
+
+def _signed(number: float) -> str:
+    mantissa, _, exponent = f"{abs(number):.{_DIGITS}g}".partition("e")
+    power = rf"\times10^{{{int(exponent)}}}" if exponent else ""
+    return f"{'-' if number < 0 else '+'} {mantissa}{power}"

@@ -1,0 +1,31 @@
+"""A decomposition as c + Bx, in text."""
+
+from __future__ import annotations
+
+from ..result_store.result import Result
+from ..solvers.moves import triple_moves
+from .summary import headline
+
+_DUST = 1e-14
+
+
+def move_list(result: Result) -> str:
+    """Two tables, of the nonzero entries of c and of x, with comments that start with #."""
+    c, moves = triple_moves(result.decomposition)
+    lines = [
+        f"# {headline(result)}",
+        "# The decomposition is c + Bx. Start from the computational one, c:",
+        "state_id\tre\tim",
+        *(f"{index}\t{_parts(entry)}" for index, entry in enumerate(c) if abs(entry) > _DUST),
+        "",
+        "# Each move then adds x (|parent> - (|child0> + i^phase |child1>) / sqrt(2)), which is 0:",
+        "parent\tchild0\tchild1\tphase\tre\tim",
+        *("\t".join([*map(str, triple), _parts(amount)]) for *triple, amount in moves),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _parts(number: complex) -> str:
+    return "\t".join(
+        f"{part:.15g}" if abs(part) > _DUST else "0" for part in (number.real, number.imag)
+    )
