@@ -5,6 +5,7 @@ from __future__ import annotations
 from .result_store.result import Result
 from .result_store.store import ResultStore
 from .runtime.locations import PathLike
+from .sharing.notebook import ResultList
 
 
 def results(
@@ -20,7 +21,7 @@ def results(
 
     Each comes whole, with its terms. For a summary of a large store, `query` is quicker.
     """
-    return ResultStore(home, db).saved(quantity, n, project, label)
+    return ResultList(ResultStore(home, db).saved(quantity, n, project, label))
 
 
 def show(id: str, *, home: PathLike | None = None, db: str | None = None) -> Result:

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..runtime.compiling import kernel
 from ..stabiliser.amplitudes import keys_of
-from ..stabiliser.numbering import fill_check_matrix
+from ..stabiliser.counting import lagrangian_count
+from ..stabiliser.numbering import fill_check_matrix, lagrangian_id
 from .result import Term
 
 _LETTERS = np.array([ord(letter) for letter in "IXZY"], np.uint8)  # indexed by q + 2p
@@ -30,6 +31,26 @@ def generator_bytes(n: int, keys: np.ndarray) -> np.ndarray:
                 text[state, row, n - bit] = _LETTERS[(q[row] >> bit & 1) + 2 * (p[row] >> bit & 1)]
             text[state, row, n + 1] = _COMMA
     return text
+
+
+def canonical_keys(n: int, text: np.ndarray) -> np.ndarray:
+    """The inverse of `generator_bytes`, with -1 for text that it would not have written."""
+    letters, weights = text[:, :, 1:-1], 1 << np.arange(n)[::-1]
+    q = np.isin(letters, list(b"XY")) @ weights
+    p = np.isin(letters, list(b"ZY")) @ weights
+    # Rows that are not reduced give some other id, which then fails the comparison.
+    lagrangians = _lagrangian_ids(n, q, p) % lagrangian_count(n)
+    keys = np.column_stack([lagrangians, (text[:, :, 0] == _MINUS) @ weights])
+    keys[(generator_bytes(n, keys) != text).any(axis=(1, 2))] = -1
+    return keys
+
+
+@kernel
+def _lagrangian_ids(n: int, q: np.ndarray, p: np.ndarray) -> np.ndarray:
+    ids = np.empty(len(q), np.int64)
+    for state in range(len(q)):
+        ids[state] = lagrangian_id(n, q[state], p[state])
+    return ids
 
 
 def terms_of(n: int, state_ids: Sequence[int], coefficients: np.ndarray) -> tuple[Term, ...]:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 OLDEST_FIRST = (RESULTS.c.created_at, RESULTS.c.id)
 
-_RESULTS_PER_INSERT = 500
+_RESULTS_PER_STATEMENT = 500
 _IDS_NAMED = 4
 
 
@@ -54,7 +54,7 @@ class ResultStore:
         with writing(self.address) as connection:
             dialect = import_module(f"sqlalchemy.dialects.{connection.dialect.name}")
             insert = dialect.insert(RESULTS).on_conflict_do_nothing().returning(RESULTS.c.id)
-            while batch := list(islice(waiting, _RESULTS_PER_INSERT)):
+            while batch := list(islice(waiting, _RESULTS_PER_STATEMENT)):
                 new_ids = set(connection.scalars(insert, [summary_row(new) for new in batch]))
                 if new_ids:
                     contents = [contents_row(new) for new in batch if new.id in new_ids]
@@ -65,6 +65,13 @@ class ResultStore:
     def ids(self) -> list[str]:
         """The id of every result, oldest first."""
         return [row.id for row in self._rows(sa.select(RESULTS.c.id).order_by(*OLDEST_FIRST))]
+
+    def with_ids(self, ids: Iterable[str]) -> dict[str, Result]:
+        """Those of the results with exactly these ids that are saved."""
+        waiting, found = map(storable, ids), []
+        while batch := list(islice(waiting, _RESULTS_PER_STATEMENT)):
+            found += self._results(RESULTS.c.id.in_(batch))
+        return {result.id: result for result in found}
 
     def get(self, result_id: str) -> Result:
         """The result with this id, or the only one whose id starts with it."""
@@ -104,7 +111,7 @@ class ResultStore:
         )
 
     def matching(self, quantity: str, vector: np.ndarray) -> list[Result]:
-        """Each result computed for this state, in the vector's global phase. Pass one to `reuse`."""
+        """Each result computed for this state, turned to the vector's phase, for `reuse`."""
         computed: dict[str, Result] = {}
         for saved in self._near(quantity, vector):
             if turned := turned_to(saved, vector):

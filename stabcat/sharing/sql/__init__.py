@@ -1,0 +1,1 @@
+"""SQL over the catalogue and the results, run by DuckDB in memory."""
