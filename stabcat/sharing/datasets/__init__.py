@@ -1,1 +1,1 @@
-"""Exporting bases and results, and importing them without trust. docs/formats.md has the formats."""
+"""Exporting bases and results, and importing them without trust; see docs/formats.md."""

@@ -17,11 +17,20 @@ from tempfile import mkdtemp
 import psutil
 
 from ...errors import InputError, StoreError
+from ...runtime.locations import PathLike
 from ...runtime.reporting import format_bytes
 from .manifest import MANIFEST_NAME, read_manifest
 
 _SCRATCH_PREFIX = f".stabcat-partial-{zlib.crc32(platform.node().encode()):08x}-"
 _FILE_BROWSER_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
+
+
+def output_path(output: PathLike) -> Path:
+    """The absolute path with links followed, so that a link to an export stays a link."""
+    given = os.fspath(output)
+    if given in ("", "-") or "\0" in given:
+        raise InputError(f"An export needs the path of a file or folder, not {given!r}.")
+    return Path(os.path.realpath(os.path.expanduser(given)))  # noqa: PTH111 (these never raise)
 
 
 @contextmanager
@@ -141,7 +150,9 @@ def _remove_abandoned(parent: Path) -> None:
 
 
 def _replace_all(moves: list[tuple[Path, Path]], scratch: Path) -> None:
-    aside = [(old, scratch / f"old-{place}") for place, (_, old) in enumerate(moves) if old.exists()]
+    aside = [
+        (old, scratch / f"old-{place}") for place, (_, old) in enumerate(moves) if old.exists()
+    ]
     _move_all(aside + moves)
 
 

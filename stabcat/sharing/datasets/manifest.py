@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
 import re
 import reprlib
 from collections import Counter
@@ -46,12 +47,12 @@ class ListedFile:
 
 @dataclass(frozen=True)
 class Manifest:
-    """`kind` is "basis" or "results"; only a basis has `n` and `real`."""
+    """`kind` is "basis" or "results". `n` and `real` describe a basis alone."""
 
     kind: str
     files: tuple[ListedFile, ...]
-    n: int | None = None
-    real: bool | None = None
+    n: int = 0
+    real: bool = False
 
     @property
     def digest(self) -> str:
@@ -79,12 +80,11 @@ class Manifest:
             "format_version": FORMAT_VERSION,
             "written_by": f"stabcat {__version__}",
             "kind": self.kind,
-            "n": self.n,
-            "real": self.real,
+            **({"n": self.n, "real": self.real} if self.kind == "basis" else {}),
             "digest": self.digest,
             "files": [_present(asdict(file)) for file in self.files],
         }
-        (folder / MANIFEST_NAME).write_bytes(json.dumps(_present(fields), indent=1).encode() + b"\n")
+        (folder / MANIFEST_NAME).write_bytes(json.dumps(fields, indent=1).encode() + b"\n")
 
 
 def sha256_of(path: Path) -> str:
@@ -99,22 +99,43 @@ def read_manifest(folder: Path) -> Manifest:
 
 def checked_manifest(folder: Path) -> Manifest:
     """The manifest, once every file in it has been found inside the folder with its checksum."""
-    manifest, stated_digest = _parse(folder)
-    for file in manifest.files:
-        path = _regular_file_inside(folder, file.path)
-        size = path.stat().st_size
-        if size != file.bytes:
-            raise InputError(
-                f"{folder / file.path} fails its checksum, with {size:,} bytes in place of "
-                f"{file.bytes:,}; get a fresh copy of the export."
-            )
-        if sha256_of(path) != file.sha256:
-            raise InputError(
-                f"{folder / file.path} fails its checksum; get a fresh copy of the export."
-            )
+    try:
+        _require_export(folder)
+        manifest, stated_digest = _parse(folder)
+        for file in manifest.files:
+            _require_checksum(folder, file)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {error.filename or folder} ({error.strerror}); "
+            "check the path and its permissions."
+        ) from None
     if stated_digest != manifest.digest:
-        raise _malformed(folder, "its digest is not that of the files that it lists")
+        raise malformed(folder, "its digest is not that of the files that it lists")
     return manifest
+
+
+def _require_export(folder: Path) -> None:
+    if not folder.exists():
+        raise InputError(f"There is no folder {folder}; give one that `stabcat export` wrote.")
+    if not folder.is_dir():
+        raise InputError(
+            f"{folder} is a file; give the whole folder that `stabcat export results` or "
+            "`stabcat export basis --format parquet` wrote, unpacked."
+        )
+    if not os.path.lexists(folder / MANIFEST_NAME):
+        raise InputError(
+            f"{folder} has no {MANIFEST_NAME}; give a folder that `stabcat export` wrote."
+        )
+
+
+def _require_checksum(folder: Path, file: ListedFile) -> None:
+    path = _regular_file_inside(folder, file.path)
+    size = path.stat().st_size
+    if size != file.bytes or sha256_of(path) != file.sha256:
+        sizes = "" if size == file.bytes else f", with {size:,} bytes in place of {file.bytes:,}"
+        raise InputError(
+            f"{folder / file.path} fails its checksum{sizes}; get a fresh copy of the export."
+        )
 
 
 def _present(fields: dict[str, Any]) -> dict[str, Any]:
@@ -139,7 +160,7 @@ def _regular_file_inside(folder: Path, name: str) -> Path:
     return path
 
 
-def _malformed(folder: Path, reason: str) -> InputError:
+def malformed(folder: Path, reason: str) -> InputError:
     return InputError(
         f"{folder / MANIFEST_NAME} is damaged: {reason}; get a fresh copy of the export."
     )
@@ -148,7 +169,7 @@ def _malformed(folder: Path, reason: str) -> InputError:
 def _load_json(folder: Path) -> Any:
     path = _regular_file_inside(folder, MANIFEST_NAME)
     if path.stat().st_size > _LARGEST_MANIFEST:
-        raise _malformed(folder, f"it is larger than {_LARGEST_MANIFEST // 10**6} MB")
+        raise malformed(folder, f"it is larger than {_LARGEST_MANIFEST // 10**6} MB")
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         # Other programs might take the first of two values where Python takes the last.
@@ -160,9 +181,9 @@ def _load_json(folder: Path) -> Any:
         # Given bytes, `json` detects UTF-16 and byte-order marks.
         return json.loads(path.read_bytes(), object_pairs_hook=without_repeats)
     except RecursionError:
-        raise _malformed(folder, "it is nested too deeply") from None
+        raise malformed(folder, "it is nested too deeply") from None
     except ValueError as error:
-        raise _malformed(folder, f"it is not valid JSON ({error})") from None
+        raise malformed(folder, f"it is not valid JSON ({error})") from None
 
 
 def _parse(folder: Path) -> tuple[Manifest, str]:
@@ -177,7 +198,7 @@ def _parse(folder: Path) -> tuple[Manifest, str]:
         if version <= FORMAT_VERSION:
             return _manifest_from(fields), _field(fields, "digest", str)
     except ValueError as error:
-        raise _malformed(folder, str(error)) from None
+        raise malformed(folder, str(error)) from None
     raise InputError(
         f"{folder} is in export format {reprlib.repr(version)}, which is newer than the format "
         f"{FORMAT_VERSION} that stabcat {__version__} reads; upgrade stabcat."
