@@ -6,6 +6,7 @@ import io
 import logging
 import os
 import re
+import select
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -89,14 +90,14 @@ def reporting_failures() -> Iterator[None]:
         finally:
             if sys.stdout is not None:
                 sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
-        _drop_unwritten_output()
-        sys.exit(0)
     except StabcatError as error:
         complain(str(error))
         sys.exit(error.exit_code)
     except OSError as error:
+        reader_left = isinstance(error, BrokenPipeError) and _output_is_closed()
         _drop_unwritten_output()
+        if reader_left:  # a reader such as `head` has all that it wants
+            sys.exit(0)
         complain(_sentence_for(error))
         sys.exit(BAD_INPUT)
     except MemoryError:
@@ -105,6 +106,18 @@ def reporting_failures() -> Iterator[None]:
     except KeyboardInterrupt:
         complain("Interrupted.")
         sys.exit(INTERRUPTED)
+
+
+def _output_is_closed() -> bool:
+    """Whether a broken pipe is standard output, and not a connection that the work needed."""
+    if not hasattr(select, "poll"):
+        return True
+    watcher = select.poll()
+    try:
+        watcher.register(sys.stdout, select.POLLERR | select.POLLHUP)
+    except OSError:  # it is no file
+        return False
+    return bool(watcher.poll(0))
 
 
 def _drop_unwritten_output() -> None:

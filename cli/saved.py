@@ -59,7 +59,7 @@ def show(
     id: Annotated[str, Argument(metavar="ID", help="A result's id, or the start of it.")],
     format: Annotated[
         Format | None,
-        Option(help="stim is a circuit a term; moves is the decomposition as c + Bx."),
+        Option(help="stim is a circuit a term, and moves is c + Bx."),
     ] = None,
     plot: Annotated[
         Path | None,

@@ -102,7 +102,7 @@ def headline(result: Result, given: str | None = None) -> str:
 
 def bounds_sentence(claim: Claim) -> str:
     if counts_terms(claim):
-        standing = "proved minimal" if claim.certified else "an upper bound, not proved minimal"
+        standing = "proved minimal" if claim.certified else "so the value is only an upper bound"
     else:
         standing = "certified" if claim.certified else "not certified"
     return f"{' to '.join(bounds_text(claim.lower, claim.upper))}, {standing}"
