@@ -12,7 +12,7 @@ import stabcat
 from . import catalogues, computing, datasets, query, saved, states
 from .command import Command, reporting_failures
 
-_COMMANDS = [
+_COMMANDS: list[Callable[..., None]] = [
     *(computing.solve, computing.fidelity, computing.rank, computing.sparsify),
     *(states.state, states.triples),
     *(catalogues.ingest, catalogues.list_, catalogues.check, query.query),

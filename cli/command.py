@@ -45,7 +45,8 @@ class Command(TyperCommand):
 
 def _arguments_last(words: list[str], valued: set[str]) -> list[str]:
     """Move the arguments behind `--`, so that "-|0>+|1>" is not taken for an option."""
-    options, arguments = [], []
+    options: list[str] = []
+    arguments: list[str] = []
     remaining = iter(words)
     for word in remaining:
         if word == "--":
