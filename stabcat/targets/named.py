@@ -53,10 +53,14 @@ def named_state(text: str) -> np.ndarray:
     return _tensor_product(factors)
 
 
+def is_pauli_list(text: str) -> bool:
+    return all(re.fullmatch(r"\s*[+-]?[IXYZ_]+\s*", word) for word in text.split(","))
+
+
 def nearest_name(text: str) -> str | None:
     """What a misspelt name was probably meant to be, with its arguments kept."""
     head, rest = re.fullmatch(r"([^:*^]*)(.*)", text.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
-    if re.fullmatch(r"[+-]?[IXYZ_]+(\s*,\s*[+-]?[IXYZ_]+)*", text.strip()):
+    if is_pauli_list(text):
         return f"pauli:{text.strip()}"
     head = head.lower()
     if (power := re.fullmatch(r"([tf])([0-9]+)", head)) and not rest:

@@ -50,6 +50,13 @@ def check_amplitudes(vector: np.ndarray, source: str) -> None:
         raise InputError(f"{source} is the zero vector, which is no state.")
 
 
+def join_parts(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    """real + i imaginary, without the NaN that multiplying an infinity by i would leave."""
+    numbers = np.array(real, np.complex128)
+    numbers.imag = imaginary.real
+    return numbers
+
+
 def norm(vector: np.ndarray) -> float:
     """The 2-norm, without the overflow or underflow of squaring."""
     return math.hypot(*vector.real.tolist(), *vector.imag.tolist())

@@ -1,0 +1,117 @@
+"""What the shape of an array says: a row or column, [re, im] pairs, or a density matrix."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import InputError
+from ..runtime.reporting import note
+from .density import has_unit_trace, looks_like_density, pure_vector
+from .limits import MAX_AMPLITUDES, check_shape, too_many_numbers
+from .normalising import check_finite, check_length, is_state_length, join_parts
+from .source import Source, is_normalised
+from .tables.columns import Row, read_columns
+
+
+def is_state_shape(shape: tuple[int, ...]) -> bool:
+    sides = [side for side in shape if side != 1]
+    return bool(sides) and all(map(is_state_length, sides)) and len(set(sides) - {2}) <= 1
+
+
+def read_array(array: np.ndarray, source: Source) -> np.ndarray:
+    """The amplitudes in an array of any numeric type, not yet normalised."""
+    check_shape(array.shape, source.name)
+    source.check_names_used()
+    array = _as_complex(array, source).squeeze()
+    if array.size == 0 or source.says("flat") or (array.ndim < 2 and len(source.columns) < 2):
+        return array.ravel()
+    check_finite(array, source.name)
+    is_real = not array.imag.any()
+    if array.ndim == 3 and array.shape[2] == 2 and len(array) == array.shape[1] and is_real:
+        matrix = join_parts(array[..., 0], array[..., 1])
+        is_density = looks_like_density(matrix) and has_unit_trace(matrix)
+        if len(matrix) > 2 or is_density or source.says("density"):
+            return pure_vector(matrix, source.name)
+    if source.says("density"):
+        return pure_vector(array, source.name)
+    if array.ndim > 2 and set(array.shape) == {2}:
+        note(f"Read {source} as a tensor with an axis for each of {array.ndim} qubits.")
+        return array.ravel()
+    if array.ndim == 2:
+        return _read_matrix(array, is_real, source)
+    if array.ndim == 1 and source.columns in (("re", "im"), ("im", "re")) and array.size % 2 == 0:
+        return _read_matrix(array.reshape(-1, 2), is_real, source)
+    raise _no_state(array, source)
+
+
+def _as_complex(array: np.ndarray, source: Source) -> np.ndarray:
+    fields = [name.lower() for name in array.dtype.names or ()]
+    if fields in (["re", "im"], ["real", "imag"], ["r", "i"]):
+        return join_parts(*(_as_complex(array[name], source) for name in array.dtype.names or ()))
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"{source} holds values of type {array.dtype}, not numbers.")
+    with np.errstate(all="ignore"):  # a long double that overflows is refused as infinite
+        return np.array(array, np.complex128, order="C")
+
+
+def _read_matrix(matrix: np.ndarray, is_real: bool, source: Source) -> np.ndarray:
+    rows, width = matrix.shape
+    if source.columns:
+        return _read_as_table(matrix if width == len(source.columns) else matrix.T, source)
+    if rows == width == 2 and is_real:
+        return read_two_by_two(matrix, source)
+    if rows == width and (rows != 4 or looks_like_density(matrix)):
+        flat = "; if these are amplitudes row by row, use --read-as flat"
+        could_be_flat = is_state_length(matrix.size) and matrix.size <= MAX_AMPLITUDES
+        return pure_vector(matrix, source.name, flat * (could_be_flat and _is_unit(matrix)))
+    if width == 2 and is_real and not np.array_equal(matrix[:, 0] - matrix[0, 0], np.arange(rows)):
+        return join_parts(matrix[:, 0], matrix[:, 1])
+    if width <= 3 and (is_real or not matrix[:, 0].imag.any()):
+        return _read_as_table(matrix, source)
+    if rows == 2 and is_real and is_state_length(width):
+        raise source.ambiguous({"re,im": "a row of real parts and one of imaginary parts",
+                                "flat": "amplitudes row by row"})  # fmt: skip
+    raise _no_state(matrix, source)
+
+
+def read_two_by_two(matrix: np.ndarray, source: Source) -> np.ndarray:
+    """Four real numbers: two [re, im] pairs, unless they make a density matrix."""
+    pairs = join_parts(matrix[:, 0], matrix[:, 1])
+    if looks_like_density(matrix) and has_unit_trace(matrix):
+        # If it is pure, the two readings differ only by a global phase.
+        way_out = "; if its rows are real and imaginary parts, use --read-as re,im"
+        vector = pure_vector(matrix, source.name, way_out)
+        return pairs if np.array_equal(matrix, matrix.round()) else vector
+    if looks_like_density(matrix) and not is_normalised(pairs):
+        source.note_reading("re,im", "density")
+    return pairs
+
+
+def _is_unit(matrix: np.ndarray) -> bool:
+    return not looks_like_density(matrix) and is_normalised(matrix.ravel())
+
+
+def _read_as_table(matrix: np.ndarray, source: Source) -> np.ndarray:
+    if len(matrix) > MAX_AMPLITUDES:
+        check_length(len(matrix), source.name)
+    rows = [Row(None, [cell_text(number) for number in row]) for row in matrix.tolist()]
+    return read_columns(rows, None, source)
+
+
+def cell_text(number: complex) -> str:
+    """A number as a table would hold it, with nothing lost.
+
+    >>> cell_text(3 + 0j), cell_text(0.5 + 0j), cell_text(0.5j)
+    ('3', '0.5', '0.5j')
+    """
+    return repr(number) if number.imag else repr(number.real).removesuffix(".0")
+
+
+def _no_state(array: np.ndarray, source: Source) -> InputError:
+    if array.size > 2 * MAX_AMPLITUDES and not is_state_shape(array.shape):
+        return too_many_numbers(source.name, array.size)
+    flat = "; if these are amplitudes row by row, use --read-as flat" * is_state_length(array.size)
+    return InputError(
+        f"{source} has the shape {' by '.join(map(str, array.shape))}, but a state is one row or "
+        f"column, [re, im] pairs or a density matrix{flat}."
+    )

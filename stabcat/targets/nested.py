@@ -1,0 +1,227 @@
+"""Lists and maps, from JSON, from a pasted formula or straight from Python."""
+
+from __future__ import annotations
+
+import cmath
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .arrays import cell_text, is_state_shape, read_array
+from .limits import MAX_AMPLITUDES, MAX_NESTING, quoted
+from .normalising import check_length, join_parts
+from .source import Source
+from .tables.columns import Row, read_columns
+from .tables.headers import part_keys
+from .tables.labels import LabelError, bits_in, is_plainly_bits, places_of
+from .text.arithmetic import FormulaError, Ket
+from .text.cells import cell_value, is_number
+from .text.decoding import plain
+from .text.formulas import evaluate
+
+# The keys under which stabcat's own JSON holds a state.
+_OWN_KEYS = ("amplitudes", "target")
+_SHAPE_KEYS = ("dims", "dim", "shape", "size", "qubits")
+
+
+class EntryError(Exception):
+    """An entry that is no number. `written` is how JSON spells it, for finding its line."""
+
+    def __init__(self, clause: str, entry: Any) -> None:
+        super().__init__(clause)
+        simple = entry is None or isinstance(entry, str | bool | float)
+        self.written = json.dumps(entry, ensure_ascii=False) if simple else None
+
+
+def read_nested(value: Any, source: Source, text: str = "") -> np.ndarray:
+    """The amplitudes in a list or map. `text` is where it was parsed from, if anywhere."""
+    try:
+        return _read(value, source, 0)
+    except EntryError as error:
+        place = text.find(error.written) if error.written else -1
+        line = text.count("\n", 0, place) + 1 if place >= 0 else None
+        raise InputError(f"{source.at(line)}: {error}.") from None
+
+
+def _read(value: Any, source: Source, depth: int) -> np.ndarray:
+    _check_depth(depth)
+    if isinstance(value, Ket):
+        return value.vector
+    if isinstance(value, Mapping):
+        return _read_map({str(key): entry for key, entry in value.items()}, source, depth)
+    if _is_list(value):
+        if len(value) > MAX_AMPLITUDES and not source.columns:
+            check_length(len(value), source.name)
+        if (
+            len(value) == 1
+            and isinstance(value[0], Mapping)
+            and not part_keys([*map(str, value[0])])
+        ):
+            if any(_is_list(entry) or bits_in(str(key)) for key, entry in value[0].items()):
+                return _read(value[0], source, depth + 1)
+        if len(value) and all(isinstance(entry, Mapping) for entry in value):
+            return _read_records(value, source)
+        if len(value) and all(_is_list(entry) and len(entry) for entry in value):
+            if any(isinstance(row[0], str) and is_plainly_bits(row[0]) for row in value):
+                rows = [Row(None, [_cell(entry) for entry in row]) for row in value]
+                if len({len(row.cells) for row in rows}) == 1:
+                    return read_columns(rows, None, source)
+    return read_array(np.array(_numbers(value, depth)), source)
+
+
+def _read_map(entries: dict[str, Any], source: Source, depth: int) -> np.ndarray:
+    keys = list(entries)
+    labels = [plain(key) for key in keys]
+    labelled = [bool(bits_in(label)) or label.strip().isdigit() for label in labels]
+    if keys and 2 * sum(labelled) >= len(keys):
+        source.check_names_used()
+        try:
+            places, length = places_of(labels)
+        except LabelError as error:
+            raise EntryError(str(error), keys[error.place or 0]) from None
+        vector = np.zeros(length, complex)
+        vector[places] = [_amplitude(entry) for entry in entries.values()]
+        return vector
+    holders = [key for key in keys if _is_list(entries[key]) or isinstance(entries[key], Mapping)]
+    holders = holders or [key for key in keys if re.search(r"\|[01]+>", str(entries[key]))]
+    parts = part_keys(holders)
+    if parts and not source.names:
+        return _read_parts(entries, parts, holders, source)
+    own = [key for key in holders if key.lower() in _OWN_KEYS]
+    if len(own) == 1 and source.chosen(holders)[0] is None:
+        holders = own
+    likely = [
+        key for key in holders if key.lower() not in _SHAPE_KEYS and _may_be_state(entries[key])
+    ]
+    key, source = source.choose(holders, likely)
+    if isinstance(entries[key], str):
+        return _read(_ket_in(entries[key]), source, depth + 1)
+    return _read(entries[key], source, depth + 1)
+
+
+def _ket_in(text: str) -> Any:
+    try:
+        return evaluate(plain(text))
+    except FormulaError as error:
+        raise EntryError(str(error), text) from None
+
+
+def _read_parts(
+    entries: dict[str, Any], parts: tuple[str, str], holders: list[str], source: Source
+) -> np.ndarray:
+    """A map with the real parts under one key and the imaginary parts under another."""
+    columns = [entries[key] for key in holders]
+    if all(isinstance(column, Mapping) for column in columns):  # as pandas writes a table
+        labels = list(columns[0])
+        records = [{key: entries[key].get(label) for key in holders} for label in labels]
+        return _read_records(
+            [{"index": k, **r} for k, r in zip(labels, records, strict=True)], source
+        )
+    real, imaginary = (np.array(_numbers(entries[key], 0)) for key in parts)
+    if real.shape != imaginary.shape or real.imag.any() or imaginary.imag.any():
+        raise InputError(
+            f"{source} needs real numbers, and equally many, under {quoted(parts[0])} "
+            f"and {quoted(parts[1])}."
+        )
+    beside = [key for key in holders if _is_list(entries[key]) and len(entries[key]) == len(real)]
+    beside = [key for key in beside if key.lower() not in _SHAPE_KEYS]
+    if real.ndim == 1 and len(beside) > 2:
+        rows = zip(*(entries[key] for key in beside), strict=True)
+        return _read_records([dict(zip(beside, row, strict=True)) for row in rows], source)
+    return read_array(join_parts(real, imaginary), Source(source.name))
+
+
+def _read_records(records: Any, source: Source) -> np.ndarray:
+    """A list of maps, which is a table with the keys for a header."""
+    lowered = [{str(key).lower(): entry for key, entry in record.items()} for record in records]
+    header = list(dict.fromkeys(key for record in lowered for key in record))
+    if not header:
+        raise InputError(f"{source} holds no amplitudes.")
+    for key in part_keys(header) or ():
+        for place, record in enumerate(lowered):
+            if key not in record:
+                raise InputError(f"{source}: entry {place} has no {quoted(key)}.")
+            _amplitude(record[key])
+    rows = [Row(None, [_cell(record.get(key, "")) for key in header]) for record in lowered]
+    return read_columns(rows, header, source)
+
+
+def _may_be_state(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return any(bits_in(str(key)) or _is_list(entry) for key, entry in value.items())
+    if isinstance(value, str):
+        return True
+    textual = len(value) and isinstance(value[0], str) and not is_number(value[0])
+    return is_state_shape((len(value),)) and not textual
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _check_depth(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise EntryError(f"the nesting is past the limit of {MAX_NESTING} levels", [])
+
+
+def _numbers(value: Any, depth: int) -> Any:
+    """The same lists with complex numbers in them, checked to be rectangular."""
+    _check_depth(depth)
+    if not _is_list(value):
+        return _amplitude(value)
+    if len(value) > 2 * MAX_AMPLITUDES:
+        raise EntryError(f"a list has {len(value)} entries, more than ten qubits need", [])
+    if not all(map(_is_list, value)):
+        return [_amplitude(entry) for entry in value]
+    if len({len(entry) for entry in value}) > 1:
+        place = next(p for p, entry in enumerate(value) if len(entry) != len(value[0]))
+        sizes = f"{len(value[place])} numbers, but entry 0 has {len(value[0])}"
+        raise EntryError(f"entry {place} of a list has {sizes}", [])
+    rows = [_numbers(entry, depth + 1) for entry in value]
+    if len({_is_list(row[0]) and np.shape(row) for row in rows if row}) > 1:
+        raise EntryError("the rows of a list differ in shape", [])
+    return rows
+
+
+def _amplitude(entry: Any) -> complex:
+    """A number, a string that holds one, [re, im], or a map with the two parts."""
+    if isinstance(entry, Mapping) and (parts := part_keys([*map(str, entry)])):
+        entry = [entry[key] for key in parts]
+    if _is_list(entry) and len(entry) == 2 and not any(map(_is_list, entry)):
+        real, imaginary = map(_number, entry)
+        if not real.imag and not imaginary.imag:
+            return complex(real.real, imaginary.real)
+    return _number(entry)
+
+
+def _number(entry: Any) -> complex:
+    try:
+        if isinstance(entry, str):
+            text = plain(entry)
+            return cell_value(re.sub(r"^([+-]?0),(?=[0-9]+$)", r"\1.", text.strip()))
+        if isinstance(entry, bool):
+            raise TypeError
+        number = complex(entry)
+    except FormulaError as error:
+        raise EntryError(str(error), entry) from None
+    except OverflowError:
+        raise EntryError("a number is too large for a 64-bit float", []) from None
+    except (TypeError, ValueError):
+        shown = "a ket in a list" if isinstance(entry, Ket) else quoted(entry)
+        raise EntryError(f"{'null' if entry is None else shown} is not a number", entry) from None
+    if not cmath.isfinite(number):
+        raise EntryError(f"an amplitude is {'NaN' if cmath.isnan(number) else 'infinite'}", entry)
+    return number
+
+
+def _cell(entry: Any) -> str:
+    if isinstance(entry, str):
+        return plain(entry).strip()
+    try:
+        return cell_text(_amplitude(entry))
+    except EntryError:
+        return str(entry)  # harmless in a column that is skipped, and named in any other

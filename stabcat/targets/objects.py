@@ -1,0 +1,125 @@
+"""Python objects: arrays and lists, and the states of stabcat, Qiskit, Stim and QuTiP.
+
+A library is recognised by the names of an object's classes, so none is imported to find out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..stabiliser.counting import MAX_QUBITS
+from ..stabiliser.state import StabiliserState
+from .arrays import read_array
+from .circuits import circuit_state
+from .density import pure_vector
+from .limits import MAX_NUMBERS, check_shape, too_many_qubits
+from .named import generators_in, is_pauli_list
+from .nested import read_nested
+from .normalising import check_length, reverse_qubits
+from .source import Source
+
+
+def _is(value: Any, library: str, *names: str) -> bool:
+    return any(
+        kind.__module__.partition(".")[0] == library and kind.__name__ in names
+        for kind in type(value).__mro__
+    )
+
+
+def describe(value: Any) -> str:
+    """A few words for an object, such as "a qiskit Statevector"."""
+    library, name = type(value).__module__.partition(".")[0], type(value).__name__
+    if isinstance(value, np.ndarray):
+        return "an array"
+    words = name if library == "builtins" else f"{library} {name}"
+    return f"{'an' if words[0] in 'aeio' else 'a'} {words}"
+
+
+def state_with_own_order(value: Any, source: Source) -> np.ndarray | None:
+    """The amplitudes of an object whose library fixes the order of its qubits; else None."""
+    if _is(value, "stabcat", "Result"):
+        return np.asarray(value.target, complex)
+    if _is(value, "qiskit", "StabilizerState", "Clifford"):
+        _check_qubits(value.num_qubits, source)
+        value = getattr(value, "clifford", value).to_circuit()
+    if _is(value, "qiskit", "QuantumCircuit"):
+        return circuit_state(value, source.name)
+    if _is(value, "qiskit", "Statevector", "DensityMatrix"):
+        check_length(len(value.data), source.name)
+        return reverse_qubits(_vector_of(np.asarray(value.data, complex), source))
+    if _is(value, "qutip", "Qobj"):
+        if not (value.isket or value.isoper):
+            raise InputError(f"{source} is a {value.type}, but a ket or density matrix is needed.")
+        check_length(value.shape[0], source.name)
+        return _vector_of(np.asarray(value.full(), complex).squeeze(), source)
+    generators = _generators_of(value, source)
+    return None if generators is None else generators.amplitudes
+
+
+def _vector_of(array: np.ndarray, source: Source) -> np.ndarray:
+    return array if array.ndim == 1 else pure_vector(array, source.name)
+
+
+def _generators_of(value: Any, source: Source) -> StabiliserState | None:
+    if _is(value, "stim", "Circuit"):
+        _check_qubits(value.num_qubits, source)
+        try:
+            value = value.to_tableau()
+        except ValueError:
+            raise InputError(
+                f"{source} measures, resets or adds noise, so it prepares no single state."
+            ) from None
+    if _is(value, "stim", "Tableau"):
+        _check_qubits(len(value), source)
+        value = [value.z_output(qubit) for qubit in range(len(value))]
+    elif _is(value, "stim", "TableauSimulator"):
+        _check_qubits(value.num_qubits, source)
+        value = value.canonical_stabilizers()
+    elif _is(value, "stim", "PauliString"):
+        value = [value]
+    if not isinstance(value, list | tuple) or not 0 < len(value) < 1000:
+        return None
+    if any(_is(entry, "stim", "PauliString") for entry in value):
+        return generators_in(",".join(map(str, value)))
+    if all(isinstance(entry, str) for entry in value) and is_pauli_list(",".join(value)):
+        # ["I", "-I"] is a pair of amplitudes, as Mathematica writes them.
+        return generators_in(",".join(value)) if set("".join(value)) & set("XYZ") else None
+    return None
+
+
+def _check_qubits(n: int, source: Source) -> None:
+    if not 1 <= n <= MAX_QUBITS:
+        raise too_many_qubits(source.name, n) if n else InputError(f"{source} has no qubits.")
+
+
+def read_numbers(value: Any, source: Source) -> np.ndarray:
+    """The amplitudes in anything like an array, list or dict, in the order given."""
+    if hasattr(value, "toarray"):
+        check_shape(tuple(value.shape), source.name)
+        value = value.toarray()
+    if np.ma.is_masked(value) if isinstance(value, np.ndarray) else False:
+        raise InputError(f"{source} has masked entries; fill them first.")
+    if hasattr(value, "columns") and hasattr(value, "to_dict"):  # a data frame has a header
+        check_shape(tuple(value.shape), source.name)
+        columns = {str(name): list(value[name]) for name in value.columns}
+        if not all(name.isdigit() for name in columns):
+            rows = zip(*columns.values(), strict=True)
+            return read_nested([dict(zip(columns, row, strict=True)) for row in rows], source)
+    if hasattr(value, "__array__") and not isinstance(value, Mapping):
+        check_shape(tuple(getattr(value, "shape", ())), source.name)
+        array = np.asarray(value)
+        if array.dtype.kind not in "OU":
+            return read_array(array, source)
+        value = array.tolist()
+    elif isinstance(value, set | frozenset | bytes) or not isinstance(value, Iterable):
+        raise InputError(
+            f"{source} is not a state; give a name such as 't^2', a path, or the amplitudes."
+        )
+    elif not isinstance(value, list | tuple | Mapping):
+        value = list(islice(value, MAX_NUMBERS))
+    return read_nested(value, source)

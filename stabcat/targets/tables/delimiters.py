@@ -1,0 +1,164 @@
+"""Cutting lines of text into cells, whatever stands between them."""
+
+from __future__ import annotations
+
+import csv
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from ..limits import MAX_AMPLITUDES, MAX_CELL_LENGTH, too_many_numbers
+from ..source import Source, is_normalised
+from ..text.cells import cell_value, is_number
+from ..text.listing import join_padded_numbers
+from .columns import Row
+from .labels import are_labels
+from .titles import MAX_TITLE_ROWS
+
+Line = tuple[int, str]
+SPACES = " "
+_MAX_PIECES = 8 * MAX_AMPLITUDES  # of one line, in which "0.5 + 0.5 I" is four
+
+_QUOTED_OR_BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|\|[01 ]+>')
+_SPACED_OPERATOR = re.compile(r"(?<=\S)\s+([+-])\s+|(?<=[^\s+-][+-])\s+|(?<!\s)\s*([*/^])\s*")
+_SPACED_UNIT = re.compile(
+    r"(?<=[0-9.)\]])([+-][0-9.]+(?:(?:[eE]|\*\^)[+-]?[0-9]+)?) +(?=(?i:im|[ij])\b)"
+)
+_REST_OF_NUMBER = re.compile(r"(?i:(?:[+-].*)?(?:im|[ij]))|[A-Z][a-z]*[\[^].*")
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9])")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+")
+_WITH_COMMA = r"(?:0|[1-9][0-9]*)(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?"
+_ONE_NUMBER = re.compile(rf"[+-]?{_WITH_COMMA}(?:(?:\s*[+-]\s*{_WITH_COMMA})?[ij])?")
+
+
+def split_lines(lines: list[Line], source: Source) -> list[Row]:
+    """The cells of each line, trimmed, and with points for decimal commas."""
+    if len(lines) > MAX_AMPLITUDES + MAX_TITLE_ROWS:
+        raise too_many_numbers(source.name, f"{len(lines)} lines of")
+    for number, text in lines:
+        if max(*map(text.count, ",;\t|"), len(text.split(None, _MAX_PIECES))) > _MAX_PIECES:
+            raise too_many_numbers(f"Line {number} of {source}", f"more than {MAX_AMPLITUDES}")
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "), re.IGNORECASE)
+    lines = lines[1:] if declared else lines
+    delimiter = declared[1] if declared else _delimiter_of(lines, source)
+    rows = [Row(number, split(text, delimiter)) for number, text in lines]
+    if delimiter == SPACES:
+        rows = _with_parts_joined(rows)
+    return with_decimal_points(rows)
+
+
+def split(text: str, delimiter: str) -> list[str]:
+    """The cells of one line. Quotes and brackets keep a cell together.
+
+    >>> split('"0,5", (1,2) ,3', ","), split("0.5 + 0.5i  -1", SPACES)
+    (['0,5', '(1,2)', '3'], ['0.5+0.5i', '-1'])
+    """
+    if delimiter == SPACES:
+        text = _SPACED_OPERATOR.sub(r"\1\2", join_padded_numbers(text).strip().rstrip(",;"))
+        text = " ".join(_SPACED_UNIT.sub(r"\1", text).split())
+    elif delimiter != ";":
+        text = text.rstrip(" ").removesuffix(";")
+    if delimiter == "|":
+        text = re.sub(r"\|([01]+)>", r"0b\1", text)
+    pieces = text.split(delimiter)
+    if '"' in text:
+        with suppress(csv.Error):  # a cell past its limit is past ours too
+            pieces = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    cells: list[str] = []
+    depth = 0
+    for piece in pieces:
+        if depth > 0:
+            cells[-1] += delimiter + piece
+        else:
+            cells.append(piece)
+        if depth > 0 or not piece[:1].isdigit() or not piece[-1:].isdigit() or "(" in piece:
+            depth = max(0, depth + sum(map(piece.count, "([{")) - sum(map(piece.count, ")]}")))
+        if depth and len(cells[-1]) > MAX_CELL_LENGTH:
+            depth = 0
+    return [_trimmed(cell) for cell in cells]
+
+
+def _trimmed(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] in "'\"" else cell
+
+
+def _delimiter_of(lines: list[Line], source: Source) -> str:
+    """The first separator that stands inside at least half of the lines that hold numbers."""
+    texts = [text for _, text in lines]
+    numeric = [text for text in texts if not re.search(r"(?<![0-9])[^\W\d]{3}", text[:200])]
+    sample = [text[:5000] for text in (numeric or texts)]
+    bare = [_QUOTED_OR_BRACKETED.sub("x", text).strip().rstrip(";,") for text in sample]
+    for delimiter in (";", "\t", "|", ",", ":", "="):
+        if 2 * sum(delimiter in text.lstrip("=") for text in bare) < len(bare):
+            continue
+        if delimiter == "\t" and all(",\t" in text for text in bare):
+            continue
+        if delimiter != "," or not _commas_are_decimal(sample, texts, source):
+            return delimiter
+    # One column of a wider sheet has its separators at the ends of the lines.
+    return next((d for d in ";," if all(text.lstrip().startswith(d) for text in sample)), SPACES)
+
+
+def _commas_are_decimal(sample: list[str], texts: list[str], source: Source) -> bool:
+    """Whether 0,5 is a half rather than two cells, in a file with no other separator."""
+    if source.says("decimal-comma"):
+        return True
+    joined = "\n".join(text.strip().rstrip(";") for text in sample)
+    header = next(
+        (text for text in texts if re.fullmatch(r"\D*[^\W\d]\D*,\D*[^\W\d]\D*", text)), ""
+    )
+    if source.columns or "." in joined or "," in _DECIMAL_COMMA.sub("", joined):
+        return False
+    if re.search(r"[0-9],[0-9]+,", joined) or (header and ", " not in header):
+        return False
+    numbers = joined.split("\n")
+    if not all(map(_ONE_NUMBER.fullmatch, numbers)):
+        return bool(re.search(r"[0-9,>] +[+-]?[0-9]+,[0-9]", joined))
+    if len(numbers) == 1 or not all(is_number(text.replace(",", ".")) for text in numbers):
+        return False
+    decimals = np.array([cell_value(text.replace(",", ".")) for text in numbers])
+    one_digit = not re.search(r",[0-9]{2}", joined)
+    normalised = abs(np.linalg.norm(decimals) - 1) < 1e-9 if one_digit else is_normalised(decimals)
+    if re.search(r",0[0-9]", joined) or any(text.count(",") > 1 for text in numbers):
+        return True
+    if normalised:
+        source.note_reading("decimal-comma", "re,im")
+    elif not one_digit:
+        raise source.ambiguous(["decimal-comma", "re,im"])
+    elif "," in min(numbers, key=lambda text: text.count(",")) and not are_labels(
+        [text.partition(",")[0] for text in numbers]
+    ):
+        source.note_reading("re,im", "decimal-comma")
+    return normalised
+
+
+def _with_parts_joined(rows: list[Row]) -> list[Row]:
+    """One amplitude a line may have a space in it: 0.5 -0.5i, 0.5 I, or 1/2 Sqrt[2]."""
+    data = [row.cells for row in rows if row.cells and is_number(row.cells[0])]
+    joinable = all(
+        len(cells) == 1 or (len(cells) == 2 and _REST_OF_NUMBER.fullmatch(cells[1]))
+        for cells in data
+    )
+    if len(data) < 2 or not joinable or (len(data) > 2 and are_labels([c[0] for c in data])):
+        return rows
+    return [
+        Row(row.line, [" ".join(row.cells)]) if row.cells and is_number(row.cells[0]) else row
+        for row in rows
+    ]
+
+
+def with_decimal_points(rows: list[Row]) -> list[Row]:
+    if not any("," in cell for row in rows for cell in row.cells):
+        return rows
+    has_points = any("." in cell and is_number(cell) for row in rows for cell in row.cells)
+
+    def pointed(cell: str) -> str:
+        is_pair = cell.count(",") == 1 and cell.startswith(("(", "[", "{")) and is_number(cell)
+        if is_pair or "." in cell or (has_points and _THOUSANDS.fullmatch(cell)):
+            return cell
+        with_points = re.sub(r",(?=[0-9])", ".", cell)
+        return with_points if with_points != cell and is_number(with_points) else cell
+
+    return [Row(row.line, [pointed(cell) for cell in row.cells]) for row in rows]

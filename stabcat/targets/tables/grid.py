@@ -1,0 +1,138 @@
+"""A grid of cells: whether it is a row of amplitudes, a matrix, or columns with a meaning each."""
+
+from __future__ import annotations
+
+from itertools import zip_longest
+
+import numpy as np
+
+from ...errors import InputError
+from ..arrays import read_array, read_two_by_two
+from ..density import has_unit_trace, looks_like_density
+from ..limits import MAX_AMPLITUDES, quoted
+from ..normalising import check_length, is_state_length
+from ..source import Source
+from ..text.cells import is_number
+from .columns import Row, check_numbers, read_columns, value_at
+from .headers import role_of
+from .labels import are_labels, is_plainly_bits
+from .titles import header_for, is_header, is_mistyped_amplitude, start_of_data
+
+
+def read_table(rows: list[Row], source: Source, remark: list[str] | None = None) -> np.ndarray:
+    """The amplitudes in a table. `remark` holds the cells of a comment that may be its header."""
+    rows = [row for row in rows if not _is_blank_or_rule(row)]
+    if _runs_across(rows, source):
+        columns = zip_longest(*(row.cells for row in rows), fillvalue="")
+        line = rows[0].line if len(rows) == 1 else None
+        rows = [Row(line, list(cells)) for cells in columns if any(cells)]
+    start = start_of_data(rows)
+    title, data = (rows[start - 1] if start else None), rows[start:]
+    if title and (is_mistyped_amplitude(title, data) if data else not is_header(title.cells)):
+        check_numbers(title, source)
+    # Where files were joined, the header comes again.
+    data = [row for row in data if not title or row.cells != title.cells]
+    if not data:
+        raise InputError(f"{source} holds no amplitudes.")
+    header = header_for(title.cells, data) if title else None
+    if remark and is_header(remark) and not (header and is_header(header)):
+        header = header_for(remark, data) or header
+    header, data = _without_empty_columns(header, data)
+
+    if source.says("flat") or (len(data) == 1 and not _is_one_amplitude(header, data[0], source)):
+        cells = [(row, place) for row in data for place in range(row.width)]
+        if len(cells) > MAX_AMPLITUDES and not source.columns:
+            check_length(len(cells), source.name)
+        return read_array(np.array([value_at(*cell, source) for cell in cells]), source)
+    data = _of_one_width(data, header, source)
+    if len(data) > MAX_AMPLITUDES:
+        check_length(len(data), source.name)
+    vector = None if source.columns or source.names else _read_matrix(header, data, source)
+    return read_columns(data, header, source) if vector is None else vector
+
+
+def _is_blank_or_rule(row: Row) -> bool:
+    return not any(cell and (len(cell) < 3 or cell.strip("-=:_+ ")) for cell in row.cells)
+
+
+def _runs_across(rows: list[Row], source: Source) -> bool:
+    """Whether each row holds one quantity: as the user says, after its name, or under bits."""
+    if not 1 <= len(rows) <= 4 or rows[0].width < 3:
+        return False
+    if 1 < len(source.columns) == len(rows) != len(rows[0].cells):
+        return not is_header(rows[0].cells)
+    if all(role_of(row.cells[0]) and row.width > 1 and is_number(row.cells[1]) for row in rows):
+        return not any(row.cells[0].lower() == "i" for row in rows)
+    first = rows[0].cells[: rows[0].width]
+    return len(rows) in (2, 3) and any(map(is_plainly_bits, first)) and are_labels(first)
+
+
+def _without_empty_columns(
+    header: list[str] | None, data: list[Row]
+) -> tuple[list[str] | None, list[Row]]:
+    width = max(len(row.cells) for row in data)
+    # A column that is empty under the heading "im" has lost its numbers.
+    kept = [
+        place
+        for place in range(max(width, len(header or ())))
+        if any(row.cells[place : place + 1] not in ([], [""]) for row in data)
+        or (header and role_of("".join(header[place : place + 1])) in ("re", "im"))
+    ]
+    if len(data) == 1:  # and a gap in a single row is a missing amplitude
+        kept = list(range(kept[0], kept[-1] + 1))
+    if header:
+        header = [header[place] for place in kept if place < len(header)]
+    if kept != list(range(width)):
+        data = [Row(line, [cells[p] for p in kept if p < len(cells)]) for line, cells in data]
+    return header, data
+
+
+def _is_one_amplitude(header: list[str] | None, row: Row, source: Source) -> bool:
+    """Whether a table's only row is one labelled amplitude, and not the whole state."""
+    named = header is not None and len(header) > 1 and is_header(header)
+    return named or "bits" in source.columns or is_plainly_bits(row.cells[0])
+
+
+def _of_one_width(data: list[Row], header: list[str] | None, source: Source) -> list[Row]:
+    """The rows, of which only those may be short that lack remarks at their end."""
+    widths = [len(row.cells) for row in data]
+    usual = len(header) if header else max(dict.fromkeys(widths), key=widths.count)
+    for row in data:
+        absent = (header or [])[len(row.cells) :]
+        if row.width <= usual and len(row.cells) >= usual:
+            continue
+        if absent and all(role_of(heading) in ("skip", None) for heading in absent):
+            continue
+        if not header:
+            check_numbers(row, source)
+        count = f"{len(row.cells)} cell{'s' * (len(row.cells) > 1)}"
+        flat = "; for amplitudes that run on over the lines, use --read-as flat"
+        raise InputError(
+            f"{source.at(row.line)}: {quoted(' '.join(row.cells))} has {count}, but "
+            f"{'the header has' if header else 'other rows have'} {usual}"
+            f"{flat if not header and is_state_length(sum(widths)) else ''}."
+        )
+    return [Row(line, (cells + [""] * usual)[:usual]) for line, cells in data]
+
+
+def _read_matrix(header: list[str] | None, data: list[Row], source: Source) -> np.ndarray | None:
+    """The state, if the table is a matrix of numbers and not columns with a meaning each."""
+    size, width = len(data), len(data[0].cells)
+    has_labels = are_labels([row.cells[0] for row in data])
+    first = int(has_labels and width == size + 1 > 3)  # a matrix may have labels down its side
+    if not source.says("density"):
+        if header and is_header(header):
+            return None
+        has_bits = any(is_plainly_bits(cell) for row in data for cell in row.cells[:2])
+        if width <= 4 and (has_bits or (width != size and (size, width) != (2, 4))):
+            return None
+    matrix = np.array([[value_at(row, p, source) for p in range(first, width)] for row in data])
+    if source.says("density") or width > 4:
+        return read_array(matrix, source)
+    if matrix.shape == (2, 2) and not matrix.imag.any():
+        is_density = looks_like_density(matrix) and has_unit_trace(matrix)
+        return read_two_by_two(matrix, source) if is_density else None
+    is_square = size == width
+    if looks_like_density(matrix) or not (has_labels and is_square):
+        return read_array(matrix, source)
+    return None

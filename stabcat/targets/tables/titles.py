@@ -1,0 +1,95 @@
+"""Where a table's numbers start, and which of the rows above them is its header."""
+
+from __future__ import annotations
+
+import re
+
+from ..normalising import is_state_length
+from ..text.cells import is_number
+from .columns import Row
+from .headers import role_of
+from .labels import are_labels, is_plainly_bits
+
+MAX_TITLE_ROWS = 100
+_MISSING_VALUE = re.compile(
+    r"[(+-]*(nan|inf|infinity|#[A-Z].*|n/?a|null|none)j?\b.*", re.IGNORECASE
+)
+
+
+def _filled(cells: list[str]) -> list[str]:
+    return [cell for cell in cells[:50] if cell]
+
+
+def is_header(cells: list[str]) -> bool:
+    """Whether a row names columns: some of its words are known, and none is an amplitude."""
+    numbers = [cell for cell in _filled(cells) if is_number(cell)]
+    # The headings i and im have values too.
+    if numbers == _filled(cells) or not all(map(str.isalpha, numbers)):
+        return False
+    return any(role_of(cell) not in (None, "vague") for cell in _filled(cells))
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Whether a row is words, rather than numbers with a mistake among them."""
+    filled = _filled(cells) or ["0"]
+    if is_plainly_bits(filled[0]) or _MISSING_VALUE.fullmatch(filled[0]):
+        return False
+    words = [cell for cell in filled if re.search(r"[^\W\d]", cell) and not is_number(cell)]
+    if words[:1] != filled[:1]:
+        return len(words) > 1 and 2 * len(words) > len(filled)
+    return 2 * len(words) > len(filled) or filled[0].endswith((":", "="))
+
+
+def _is_pandas_header(rows: list[Row], place: int) -> bool:
+    """pandas heads unnamed columns with 0, 1, ... and its index with nothing."""
+    first, *others = rows[place].cells
+    indexed = all(row.cells[0] for row in rows[place + 1 :])
+    return first == "" and indexed and others == [str(k) for k in range(len(others))]
+
+
+def start_of_data(rows: list[Row]) -> int:
+    """The place of the first row after any title and header."""
+    start = numeric = 0
+    for place, row in enumerate(rows[:MAX_TITLE_ROWS]):
+        if is_header(row.cells):
+            # A date or a count may stand above a header, but only above an unmistakable one.
+            if numeric and not all(map(role_of, _filled(row.cells))):
+                break
+            start, numeric = place + 1, 0
+        elif _is_pandas_header(rows, place) and not numeric:
+            return place + 1
+        elif start and _is_full_header(rows[start - 1].cells):
+            break
+        elif _is_title(row.cells) and not numeric:
+            start = place + 1
+        elif is_number(row.cells[0]) and (numeric := numeric + 1) > 1:
+            break
+    return start
+
+
+def _is_full_header(cells: list[str]) -> bool:
+    return is_header(cells) and len(_filled(cells)) > 1 and all(map(role_of, _filled(cells)))
+
+
+def header_for(cells: list[str], data: list[Row]) -> list[str] | None:
+    """A heading for each column of the data, or None if the row is only a title."""
+    widths = [len(row.cells) for row in data]
+    width, filled = max(widths), _filled(cells)
+    used = max(row.width for row in data)
+    if len(filled) == 1 < used and cells[0] and not are_labels([row.cells[0] for row in data]):
+        return None
+    if len(cells) == width - 1 and are_labels([row.cells[0] for row in data]):
+        return ["", *cells]  # R and pandas may leave the index without a heading
+    if _is_full_header(cells) or (Row(None, cells).width <= width and len(cells) >= used):
+        return cells
+    # Where spaces separate the columns, they also cut "real part" in two.
+    known = [cell for cell in filled if role_of(cell) not in (None, "vague")]
+    return known if len(known) == used > 1 else None
+
+
+def is_mistyped_amplitude(title: Row, data: list[Row]) -> bool:
+    """Whether what passed for a title is more likely the first amplitude, with a slip in it."""
+    one_short = is_state_length(len(data) + 1) and not is_state_length(len(data))
+    labelled = data[0].width > 1 and are_labels([row.cells[0] for row in data])
+    unknown = not any(map(role_of, _filled(title.cells)))
+    return one_short and unknown and not labelled and title.width == data[0].width

@@ -1,0 +1,136 @@
+"""Arithmetic on what a formula can denote: numbers, kets and lists."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import re
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ...stabiliser.counting import MAX_QUBITS, qubits_of
+from ..limits import MAX_CELL_LENGTH, MAX_EXPONENT, quoted
+
+_HALF = 1 / math.sqrt(2)
+_QUBITS = {"0": (1, 0), "1": (0, 1), "+": (_HALF, _HALF), "-": (_HALF, -_HALF)}
+_QUBITS |= {"+i": (_HALF, 1j * _HALF), "i": (_HALF, 1j * _HALF), "-i": (_HALF, -1j * _HALF)}  # type: ignore[dict-item]
+
+
+class FormulaError(Exception):
+    """Why some text has no value, as a clause. The reader that catches it says where."""
+
+    def __init__(self, clause: str, line: int | None = None) -> None:
+        super().__init__(clause)
+        self.line = line
+
+
+@dataclass(frozen=True, eq=False)
+class Ket:
+    vector: np.ndarray
+
+
+def literal(text: str) -> complex:
+    """A number with the exponent of C, Fortran, Julia or Mathematica, and its precision mark."""
+    if len(text) > MAX_CELL_LENGTH:
+        raise FormulaError(f"{quoted(text)} is past the limit of {MAX_CELL_LENGTH} characters")
+    digits, *exponent = re.split(r"[eEdDf]|\*\^", text)
+    if exponent and abs(int(exponent[0])) > MAX_EXPONENT:
+        raise FormulaError(f"the exponent in {quoted(text)} is past the limit of {MAX_EXPONENT}")
+    number = float("e".join([digits.partition("`")[0], *exponent]))
+    if math.isinf(number):
+        raise FormulaError(f"{quoted(text)} is too large for a 64-bit float")
+    return complex(number)
+
+
+def ket(label: str) -> Ket:
+    """The product state that a label such as 011 or 0+ names."""
+    letters = re.findall(r"[+-]?i|[^\s,]", label)
+    if not letters or not set(letters) <= set(_QUBITS):
+        raise FormulaError(f"the ket {quoted(f'|{label}>')} needs a 0, 1, + or - for each qubit")
+    _check_qubits(len(letters))
+    if set(letters) <= {"0", "1"}:
+        return Ket(np.eye(1, 2 ** len(letters), int("".join(letters), 2), complex)[0])
+    return Ket(reduce(np.kron, (np.array(_QUBITS[letter], complex) for letter in letters)))
+
+
+def add(left: Any, right: Any) -> Any:
+    if isinstance(left, complex) and isinstance(right, complex):
+        return finite(left + right)
+    if isinstance(left, Ket) and isinstance(right, Ket):
+        sizes = [qubits_of(len(term.vector)) for term in (left, right)]
+        if sizes[0] != sizes[1]:
+            raise FormulaError(f"kets of {sizes[0]} and {sizes[1]} qubits cannot be added")
+        return Ket(left.vector + right.vector)
+    if isinstance(left, Ket) or isinstance(right, Ket):
+        raise FormulaError("a term of the sum has no ket")
+    if isinstance(left, list) and isinstance(right, list) and len(left) == len(right):
+        return [add(*pair) for pair in zip(left, right, strict=True)]
+    raise FormulaError("only numbers, kets or lists of one length can be added")
+
+
+def multiply(left: Any, right: Any) -> Any:
+    """The product, which for two kets is the tensor product."""
+    if isinstance(left, Ket) and isinstance(right, Ket):
+        _check_qubits(qubits_of(len(left.vector) * len(right.vector)))
+        return Ket(np.kron(left.vector, right.vector))
+    factor, other = (left, right) if isinstance(left, complex) else (right, left)
+    if isinstance(other, Ket):
+        return Ket(number_in(factor) * other.vector)
+    if isinstance(other, list):
+        return [multiply(number_in(factor), entry) for entry in other]
+    return finite(number_in(factor) * number_in(other))
+
+
+def divide(left: Any, right: Any) -> Any:
+    if number_in(right) == 0:
+        raise FormulaError("there is a division by zero")
+    if isinstance(left, Ket):
+        return Ket(left.vector / right)
+    if isinstance(left, list):
+        return [divide(entry, right) for entry in left]
+    return finite(number_in(left) / right)
+
+
+def power(base: Any, exponent: Any) -> Any:
+    exponent = number_in(exponent)
+    if max(abs(exponent.real), abs(exponent.imag)) > MAX_EXPONENT:
+        raise FormulaError(f"an exponent is past the limit of {MAX_EXPONENT}")
+    if isinstance(base, Ket):
+        if exponent.imag or exponent.real < 1 or not exponent.real.is_integer():
+            raise FormulaError("the power of a ket must be a whole number from 1 up")
+        return reduce(multiply, [base] * int(exponent.real))
+    if base == math.e:
+        return cmath.exp(exponent)
+    # Adding zero clears a negative zero, which would put -1 on the far side of the branch cut.
+    base = number_in(base) + 0j
+    if base.imag == exponent.imag == 0 and base.real > 0:
+        return complex(base.real**exponent.real)
+    return finite(base**exponent)
+
+
+def transpose(value: Any, conjugate: bool) -> list[Any]:
+    try:
+        matrix = np.array(value if isinstance(value, list) else "no list", complex).T
+    except (TypeError, ValueError):
+        raise FormulaError("only a list of numbers can be transposed") from None
+    return (matrix.conj() if conjugate else matrix).tolist()
+
+
+def number_in(value: Any) -> complex:
+    if not isinstance(value, complex):
+        raise FormulaError("a ket, list or text stands where a number is needed")
+    return value
+
+
+def finite(number: complex) -> complex:
+    if not cmath.isfinite(number):
+        raise OverflowError
+    return number
+
+
+def _check_qubits(n: int) -> None:
+    if n > MAX_QUBITS:
+        raise FormulaError(f"a ket has {n} qubits, but stabcat handles at most {MAX_QUBITS}")

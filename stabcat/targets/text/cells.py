@@ -1,0 +1,62 @@
+"""One number, as it stands in a cell of a table or a string of JSON."""
+
+from __future__ import annotations
+
+import cmath
+import re
+
+from ..limits import MAX_CELL_LENGTH, quoted
+from .arithmetic import FormulaError
+from .formulas import evaluate
+
+_REAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
+_ORDINARY = re.compile(rf"[+-]?{_REAL}(?:(?:[+-]{_REAL})?[ij])?|\([+-]?{_REAL}[+-]{_REAL}j\)")
+_PAIR = re.compile(r"[(\[{][^,]*,[^,]*[)\]}]")
+# Each of these has a value as a formula, which is hardly the one that was meant.
+_TRAPS = (
+    (re.compile(r"[0-9]+([-/])[0-9]+\1[0-9]+"), "is a date, not a number"),
+    (re.compile(rf"[+-]?{_REAL}\s+[+-]{_REAL}"), "is two numbers in one cell"),
+    (re.compile(rf"\({_REAL}\)"), "could be positive, or negative as in accounts; write its sign"),
+)
+
+
+def cell_value(text: str) -> complex:
+    """The finite number in a cell. Raises `FormulaError` with a clause that quotes the cell.
+
+    >>> cell_value("0.5 + 0.5im"), cell_value("(0.5,-1)"), cell_value("1.2*^-3")
+    ((0.5+0.5j), (0.5-1j), (0.0012+0j))
+    """
+    text = text.strip().lstrip("'=")  # a spreadsheet's marks of text and of a formula
+    if len(text) > MAX_CELL_LENGTH:
+        raise FormulaError(f"{quoted(text)} is past the limit of {MAX_CELL_LENGTH} characters")
+    # Large tables need a way round the parser.
+    if _ORDINARY.fullmatch(text) and cmath.isfinite(number := complex(text.replace("i", "j"))):
+        return number
+    if not text:
+        raise FormulaError("a cell is empty; write 0 if that is meant")
+    for trap, fault in _TRAPS:
+        if trap.fullmatch(text):
+            raise FormulaError(f"{quoted(text)} {fault}")
+    try:
+        value = evaluate(text)
+    except FormulaError as error:
+        is_syntax = str(error).endswith(("not a number", "out of place", "formula does"))
+        named = quoted(text) in str(error)
+        reason = f"in {quoted(text)}, " * (not named) + str(error)
+        raise FormulaError(f"{quoted(text)} is not a number" if is_syntax else reason) from None
+    if isinstance(value, list) and all(isinstance(part, complex) for part in value):
+        if len(value) == 1:
+            return value[0]
+        if len(value) == 2 and _PAIR.fullmatch(text) and not (value[0].imag or value[1].imag):
+            return complex(value[0].real, value[1].real)
+    if not isinstance(value, complex):
+        raise FormulaError(f"{quoted(text)} is not a number")
+    return value
+
+
+def is_number(text: str) -> bool:
+    try:
+        cell_value(text)
+    except FormulaError:
+        return False
+    return True

@@ -1,0 +1,87 @@
+"""From bytes to plain text: encodings, line ends, typographic characters and comments."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import unicodedata
+
+from ...errors import InputError
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN_FORMS = {
+    "\u2212\u2010\u2011\u2012\u2013\u2014": "-",
+    "\u00d7\u00b7\u22c5\u2219\u2217": "*",
+    "\u00f7\u2044\u2215": "/",
+    "\u27e9\u3009\u232a": ">",
+    "\u2223\u2502": "|",
+    "\u201c\u201d\u201e": '"',
+    "\u2018\u2019": "'",
+    "\u0085\u2028\u2029": "\n",
+    "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad": "",
+}
+_TO_PLAIN = {ord(fancy): plain for group, plain in _PLAIN_FORMS.items() for fancy in group}
+_SUPERSCRIPTS = re.compile("[\u207a\u207b]?[\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+")
+_FRACTIONS = re.compile("[\u00bc-\u00be\u2150-\u215e]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# A spreadsheet's #DIV/0! is a bad cell, and Julia's 1//2 is a fraction.
+_COMMENT = re.compile(
+    r"""(?:\#(?!N/A|[A-Z/0]+[!?]|\#\#+(?:[,;\t]|$)) | (?<!\S)(?:%|//(?![0-9])|!\s)) .*""",
+    re.VERBOSE | re.MULTILINE,
+)
+_BLOCK_COMMENT = re.compile(r"\(\*.{0,10000}?\*\)|/\*.{0,10000}?\*/", re.DOTALL)
+
+
+def decode(data: bytes, source: str) -> str:
+    """The text of a file, in whichever encoding it was saved."""
+    try:
+        text = data.decode(_encoding_of(data))
+    except UnicodeDecodeError:
+        # Numbers are ASCII in every legacy code page, so the choice can only garble a title.
+        text = data.decode("cp1252", errors="replace")
+    text = text.rstrip("\x00\x1a")
+    if _CONTROL.search(text, 0, 100_000):
+        raise InputError(
+            f"{source} is neither text nor a .npy, .npz, .mat or .xlsx file; "
+            "save the amplitudes in one of those forms."
+        )
+    return text
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return "utf-8"
+
+
+def plain(text: str) -> str:
+    """Text with Unix line ends, and ASCII for the characters that typesetting brings in.
+
+    >>> plain("\N{MINUS SIGN}2\N{MULTIPLICATION SIGN}10\N{SUPERSCRIPT MINUS}\N{SUPERSCRIPT THREE}")
+    '-2*10^(-3)'
+    """
+    text = re.sub("\r+\n?(?<=\n)|\r", "\n", text) if "\r" in text else text
+    if text.isascii():
+        return text
+    # NFKC alone would turn ten squared into 102.
+    text = _FRACTIONS.sub(r"(\g<0>)", _SUPERSCRIPTS.sub(r"^(\g<0>)", text))
+    return unicodedata.normalize("NFKC", text).translate(_TO_PLAIN)
+
+
+def without_comments(text: str) -> str:
+    """The text without the comments of Python, MATLAB, Mathematica or C; lines keep their place."""
+    if "(*" in text or "/*" in text:
+        text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+    has_marker = any(marker in text for marker in ("#", "%", "//", "!"))
+    return _COMMENT.sub("", text) if has_marker else text

@@ -1,0 +1,101 @@
+"""The words, numbers, kets and signs of a formula, in the spellings of many programs."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+CONSTANTS = {"i": 1j, "j": 1j, "im": 1j, "pi": complex(math.pi), "e": complex(math.e)}
+FUNCTIONS: dict[str, Callable[[complex], complex]] = {
+    "sqrt": cmath.sqrt,
+    "exp": cmath.exp,
+    "cos": cmath.cos,
+    "sin": cmath.sin,
+    "tan": cmath.tan,
+    "acos": cmath.acos,
+    "asin": cmath.asin,
+    "atan": cmath.atan,
+    "cis": lambda angle: cmath.exp(1j * angle),
+}
+# Calls and types that a program prints around its numbers, and that change nothing.
+WRAPPER = re.compile(
+    r"(as)?array|matrix(form)?|tensor|vector|list|statevector|densitymatrix|qobj|normali[sz]e"
+    r"|transpose|any|str_|(complexf?|float|u?int)[0-9]+|float|c?(long)?double|single"
+)
+_OTHER_WORDS = ("complex", "frac")
+_RUN_TOGETHER = re.compile(r"sqrt|exp|cos|sin|pi|im|[ije]|[0-9]+")
+_SYNONYMS = {"√": "sqrt", "π": "pi", "**": "^", ".*": "*", "./": "/", "//": "/", ".T": ".'"}
+_SYNONYMS |= {"cdot": "*", "times": "*", "otimes": "⊗", "dfrac": "frac", "tfrac": "frac"}
+_SYNONYMS |= {"arccos": "acos", "arcsin": "asin", "arctan": "atan", "imaginaryi": "i"}
+
+_TOKEN = re.compile(
+    r"""
+    (?P<space> (?: \s | \\\n | \\[,;!\ ] | \$ | \\(?:left|right|[bB]igg?[lr]?)(?![a-z]) )+ )
+  | (?P<number> (?: [0-9]+ (?:\.(?!\.\.)[0-9]*)? | \.[0-9]+ ) (?:`+[0-9.]*)?
+                (?: (?:[eEdDf]|\*\^) [+-]?[0-9]+ )? )
+  | (?: \| | \\l?vert ) (?P<ket> [^|>\n\\]{0,200}? ) (?: \\right )? (?: > | \\rangle )
+  | \\ket\{ (?P<latex_ket> [^}]{0,200} ) \}
+  | \\mathrm\{ (?P<upright> [ije] ) \}
+  | \\\[ (?P<escaped> [A-Za-z]+ ) \]
+  | (?P<julia_type> (?:Complex|Rational|Vector|Matrix) \{ [A-Za-z][\w{}]{0,50} \} (?=\[) )
+  | (?: \\ | (?:np|numpy|jnp|torch|math|cmath|qutip)\. )? (?P<word> (?:[ij]|sqrt)(?=[0-9]) | [A-Za-z_][A-Za-z_0-9]* )
+  | (?P<string> "[^"\n]*" | (?<![\])}])'[^'\n]*' )
+  | (?P<sign> \.\.\. | \*\* | // | \.[*/'T] | . )
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_KINDS = {"latex_ket": "ket", "upright": "word", "escaped": "word"}
+
+
+class Token(NamedTuple):
+    """`kind` is number, ket, word, unknown (a word without a meaning), string, sign or end.
+
+    `text` has one spelling for each meaning; `written` is what the user wrote. `gap` is the white
+    space before it.
+    """
+
+    kind: str
+    text: str
+    written: str
+    line: int
+    gap: str
+
+
+def tokens_of(text: str, line: int = 1) -> Iterator[Token]:
+    """
+    >>> [token.text for token in tokens_of("1.2*^-3 I/Sqrt[2]")]
+    ['1.2*^-3', 'i', '/', 'sqrt', '[', '2', ']', '']
+    """
+    gap = ""
+    for match in _TOKEN.finditer(text):
+        group = match.lastgroup or "sign"
+        if group == "space":
+            gap = match[0]
+            line += gap.count("\n")
+            continue
+        for kind, meaning in _meanings(_KINDS.get(group, group), match[group]):
+            yield Token(kind, meaning, match[0], line, gap)
+            gap = ""
+    yield Token("end", "", "", line - gap.count("\n"), gap)
+
+
+def _meanings(kind: str, text: str) -> list[tuple[str, str]]:
+    if kind == "julia_type":
+        return [("word", "array")]
+    if kind == "string":
+        return [(kind, text[1:-1])]
+    if kind in ("number", "ket"):
+        return [(kind, text)]
+    text = text.lower() if kind == "word" else text
+    text = _SYNONYMS.get(text, text)
+    if text in CONSTANTS or text in FUNCTIONS or text in _OTHER_WORDS or WRAPPER.fullmatch(text):
+        return [("word", text)]
+    if kind == "sign" or text in ("*", "⊗"):
+        return [("sign", text)]
+    pieces = _RUN_TOGETHER.findall(text)  # as in ipi/4
+    if "".join(pieces) == text and ("pi" in pieces or "sqrt" in pieces or pieces[0] in "ij"):
+        return [("number" if piece[0].isdigit() else "word", piece) for piece in pieces]
+    return [("unknown", text)]

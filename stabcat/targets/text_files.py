@@ -1,0 +1,152 @@
+"""Telling apart the kinds of text: JSON, a pasted list or sum of kets, and a table."""
+
+from __future__ import annotations
+
+import json
+import re
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .limits import MAX_AMPLITUDES, MAX_NESTING, MAX_NUMBERS, too_many_numbers
+from .nested import read_nested
+from .source import Source
+from .tables.delimiters import SPACES, Line, split, split_lines
+from .tables.grid import read_table
+from .tables.titles import MAX_TITLE_ROWS
+from .text.arithmetic import FormulaError, literal
+from .text.decoding import plain, without_comments
+from .text.formulas import evaluate
+from .text.listing import CLOSERS, map_of
+from .text.tokens import FUNCTIONS, tokens_of
+
+_KET = re.compile(r"\|[^|>\n]{0,200}(?:>|\\rangle)|\\ket\{")
+_KET_AS_LABEL = re.compile(
+    r"""^["'|\s]*\|[01 ]+>["']? (?: \s*[,;:=\t] | \s+\|\s | \s+[+-]?[\w.(][^|]*$ )
+      | [,;\t]\s*["']?\|[01 ]+>""",
+    re.VERBOSE,
+)
+_ASSIGNMENT = re.compile(
+    r"""\s* (?:>>>?\ *)? (?: Out\[[0-9]+\] (?://\w+)? \ ?[:=]
+      | \$? (?: \|\\?[^\W\d]\w*(?:>|\\rangle) | \\ket\{\\?[^\W\d]\w*\} | (?!sep=)[^\W\d][\w.]* )
+        \s* :?= )""",
+    re.VERBOSE | re.IGNORECASE,
+)
+# MATLAB's display breaks long rows into blocks, and may take out a factor, which is only a norm.
+_BLOCK_HEADING = re.compile(r"^ *Columns? [0-9]+(?: (?:through|and) [0-9]+)?:? *$", re.MULTILINE)
+_COMMON_FACTOR = re.compile(r"^ *1\.0+e[+-][0-9]+ +\* *$", re.MULTILINE)
+_FILLED_LINE = re.compile(r"[^\s,;].*")
+
+
+def read_text(text: str, source: Source) -> np.ndarray:
+    """The amplitudes in any text, not yet normalised."""
+    if text.count(",") > MAX_NUMBERS + 2 * MAX_AMPLITUDES:
+        raise too_many_numbers(source.name, f"more than {MAX_NUMBERS}")
+    commented = text = plain(text)
+    try:
+        value = _parse_json(text)
+        if value is None:
+            text = without_comments(commented)
+            value = _parse_json(text) if text != commented else None
+        if value is None:
+            text, value = _parse_formula(text, _filled_lines(text, source))
+    except FormulaError as error:
+        raise InputError(f"{source.at(error.line)}: {error}.") from None
+    if value is not None:
+        return read_nested(value, source, text)
+    lines = _filled_lines(_without_matlab_layout(text), source)
+    if not lines:
+        raise InputError(f"{source} holds no amplitudes.")
+    return read_table(split_lines(lines, source), source, _remark(commented, lines[0][0]))
+
+
+def _parse_json(text: str) -> Any:
+    """The list or map in JSON text, or None if the text is something else."""
+    if not re.match(r"\s*[\[{]", text):
+        return None
+    codes = np.frombuffer(text.encode(errors="replace"), np.uint8) | 0x20  # brackets become braces
+    opens = codes[(codes == ord("{")) | (codes == ord("}"))] == ord("{")
+    if (2 * opens.view(np.int8) - 1).cumsum(dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise FormulaError(f"the nesting is past the limit of {MAX_NESTING} levels")
+    # Checking each number is slow, so it is left to the files that may need it.
+    is_extreme = re.search("[eE][+-]?[0-9]{3}", text)
+    try:
+        return json.loads(
+            text,
+            parse_int=float,
+            parse_float=(lambda number: literal(number).real) if is_extreme else float,
+            object_pairs_hook=lambda pairs: map_of([k for k, _ in pairs], [v for _, v in pairs]),
+        )
+    except json.JSONDecodeError:
+        return None
+
+
+def _filled_lines(text: str, source: Source) -> list[Line]:
+    """The lines that hold more than separators, with their numbers."""
+    lines: list[Line] = []
+    number, counted = 1, 0
+    for match in _FILLED_LINE.finditer(text):
+        number, counted = number + text.count("\n", counted, match.start()), match.start()
+        line = text[text.rfind("\n", 0, counted) + 1 : match.end()]
+        lines.append((number, line))
+        if len(lines) > 8 * MAX_AMPLITUDES:  # an indented list may give each part a line
+            raise too_many_numbers(source.name, f"more than {len(lines) - 1} lines of")
+    return lines
+
+
+def _parse_formula(text: str, lines: list[Line]) -> tuple[str, Any]:
+    """The text without any "psi =", and the value of its list or kets; None for a table."""
+    for number, line in lines[:MAX_TITLE_ROWS]:
+        if assignment := _ASSIGNMENT.match(line[:2000]):
+            *above, rest = text.split("\n", number - 1)
+            text, line = "\n".join([*above, rest[assignment.end() :]]), line[assignment.end() :]
+        kind = _kind_of(line[:2000], is_last=number == lines[-1][0])
+        if kind == "formula":
+            return text, evaluate(text.split("\n", number - 1)[-1], number)
+        if kind == "numbers":
+            break
+    return text, None
+
+
+def _kind_of(line: str, is_last: bool) -> str:
+    """Whether a line is prose, the start of a formula, or a row of numbers."""
+    has_kets = bool(_KET.search(line)) and not _KET_AS_LABEL.search(line)
+    is_one_tuple = is_last and len(re.findall(r"\([^()]*,", line)) <= 1
+    before, depth, in_tuple = "", 0, False
+    for token in list(tokens_of(line))[:-1]:
+        sign = token.text if token.kind == "sign" else ""
+        if has_kets and (token.kind == "ket" or (token.kind == "unknown" and is_last)):
+            return "formula"
+        if token.kind == "unknown":
+            return "formula" if in_tuple and is_one_tuple else "prose"
+        if sign in ("[", "{") and before not in (*FUNCTIONS, "complex", "^", "frac", "}"):
+            return "formula"
+        if sign in (",", ";", ":", "|") and not depth:
+            return "numbers" if re.match(r"\W*[0-9]", line) else "prose"
+        in_tuple |= sign == ","
+        depth += (sign in CLOSERS) - (sign in CLOSERS.values())
+        if in_tuple and not depth and not is_one_tuple:
+            return "numbers"  # one of several (re, im) pairs
+        before = token.text
+    if in_tuple or (depth > 0 and before == "("):
+        return "formula"
+    return "numbers" if re.search("[0-9]", line) else "prose"
+
+
+def _without_matlab_layout(text: str) -> str:
+    if "Column" in text and _BLOCK_HEADING.search(text):
+        blocks = [block.split("\n") for block in _BLOCK_HEADING.split(text)[1:]]
+        rows = zip_longest(*(filter(str.strip, block) for block in blocks), fillvalue="")
+        return "\n".join(" ".join(parts) for parts in rows)
+    return _COMMON_FACTOR.sub("", text) if "*" in text else text
+
+
+def _remark(text: str, first_line: int) -> list[str] | None:
+    """The cells of the last comment above the numbers, where np.savetxt puts its header."""
+    below = text.split("\n", first_line - 1)[-1]
+    comment = text[: len(text) - len(below)].rstrip().rpartition("\n")[2].strip()[:1000]
+    words = comment if re.match("#[,;\t]", comment) else comment.lstrip("#%/! ")
+    words = re.sub(r"^columns?\s*:", "", words, flags=re.IGNORECASE)
+    return split(words, next((d for d in ";\t," if d in words), SPACES)) if words else None
