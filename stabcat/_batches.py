@@ -16,12 +16,13 @@ from .result_store.result import Result
 from .runtime.deadline import Deadline
 from .runtime.remote_tasks import task_deadline
 from .runtime.reporting import progress
-from .runtime.workers import ClusterError, open_workers
+from .runtime.workers import ClusterError, DeadlyTaskError, Workers, open_workers
 from .solvers.answer import Answer
 from .targets.loading import load_target
 from .targets.target import Target
 
 Outcome = Result | StabcatError
+_Reply = tuple[int, Answer | StabcatError, float]  # a state's place, its answer, and the seconds
 
 
 def solve_each(
@@ -145,16 +146,26 @@ class _Batch:
     def _compute_together(self, entries: list[_Entry]) -> Generator[None, None, None]:
         """Give each state one worker thread, and pause whenever an outcome has been filled in."""
         self._prepare_store()
-        home = self.run.home_folder
         with (
             open_workers(self.run.threads, self.run.scheduler) as workers,
             progress("States", len(entries)) as report,
         ):
-            tasks = ((place, self.job, entry.target, home) for place, entry in enumerate(entries))
-            for done, (place, answer, seconds) in enumerate(workers.run(_answer, tasks), 1):
+            for done, (place, answer, seconds) in enumerate(self._replies(workers, entries), 1):
                 self._record(entries[place], answer, seconds)
                 report(done, f"{done} of {len(entries)}")
                 yield
+
+    def _replies(self, workers: Workers, entries: list[_Entry]) -> Iterator[_Reply]:
+        home = self.run.home_folder
+        while tasks := [
+            (place, self.job, entry.target, home)
+            for place, entry in enumerate(entries)
+            if entry.outcome is None
+        ]:
+            try:
+                yield from workers.run(_answer, tasks)
+            except DeadlyTaskError as error:  # too large a state, most likely: go on without it
+                yield error.task[0], SolverError(str(error)), 0.0
 
     def _record(self, entry: _Entry, answer: Answer | StabcatError, seconds: float) -> None:
         assert entry.target is not None
@@ -172,9 +183,7 @@ class _Batch:
             self.run.store().prepare()
 
 
-def _answer(
-    place: int, job: Job, target: Target, home: Path
-) -> tuple[int, Answer | StabcatError, float]:
+def _answer(place: int, job: Job, target: Target, home: Path) -> _Reply:
     """The task: one whole state, on one thread of a Dask worker."""
     with open_workers(1) as thread, task_deadline(job.time_limit) as deadline:
         try:

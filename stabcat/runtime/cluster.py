@@ -9,7 +9,7 @@ import time
 import uuid
 import warnings
 from collections.abc import Callable, Coroutine, Iterator
-from concurrent.futures import CancelledError, Executor, Future, wait
+from concurrent.futures import Executor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from ..errors import InputError
 from .local_cluster import local_cluster
 from .remote_tasks import entry_point, pack, unpack, unshared
 from .reporting import note
-from .workers import ClusterError, Workers
+from .workers import ClusterError, DeadlyTaskError, Workers
 
 try:
     import distributed
@@ -52,7 +52,7 @@ class _DaskExecutor(Executor):
         packed = pack(function, task, [folder for folder in self.shared if folder.is_dir()])
         # Dask estimates a task's duration from others whose keys start alike.
         key = f"stabcat_{getattr(function, '__name__', 'task').strip('_')}-{uuid.uuid4().hex}"
-        return self.start(self._outcome(self.client.submit(self._enter, packed, key=key)))
+        return self.start(self._outcome(self.client.submit(self._enter, packed, key=key), task))
 
     def on_every_worker(self, function: Callable[..., None], *task: Any) -> Future[dict[str, Any]]:
         packed = pack(function, task, [])
@@ -83,22 +83,17 @@ class _DaskExecutor(Executor):
             "what was saved is kept, so run this again once it is back."
         )
 
-    async def _outcome(self, remote: Any) -> Any:
+    async def _outcome(self, remote: Any, task: tuple[Any, ...]) -> Any:
         try:
-            reply = await remote
-        except OSError:
-            if remote.status == "error":  # the task's own
-                raise
-            raise self.lost() from None
-        except CancelledError:
-            raise self.lost() from None
-        except distributed.KilledWorker as error:
-            raise ClusterError(
-                f"One task was on {error.allowed_failures + 1} Dask workers that all died; "
-                "see their logs, and give them more memory or time."
-            ) from None
+            # Dask fetches many outcomes in one request, which cancelling one must not cancel.
+            (reply,) = await asyncio.shield(asyncio.gather(remote, return_exceptions=True))
+            failed_on_worker = remote.status == "error"
         finally:
             remote.release()
+        if isinstance(reply, distributed.KilledWorker):
+            raise DeadlyTaskError(task, deaths=reply.allowed_failures + 1)
+        if isinstance(reply, BaseException):
+            raise reply if failed_on_worker else self.lost()
         return unpack(reply)
 
 
@@ -215,12 +210,19 @@ def open_cluster(scheduler: Any, slots: int) -> Iterator[ClusterWorkers]:
         yield ClusterWorkers(client)
 
 
+class _TimelyClient(distributed.Client):
+    """Dask's timeout leaves out the handshake, so a port that accepts in silence would hang it."""
+
+    async def _start(self, **options: Any) -> Any:
+        return await asyncio.wait_for(super()._start(**options), _CONNECT_SECONDS)
+
+
 @contextmanager
 def _connection(address: str) -> Iterator[Any]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
-            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = _TimelyClient(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError:
         raise InputError(
             f'{address!r} is not a scheduler; give "local" or an address such as tcp://HOST:8786.'

@@ -23,6 +23,17 @@ class ClusterError(StabcatError):
     """The cluster cannot do the work, through no fault of the state that it was given."""
 
 
+class DeadlyTaskError(ClusterError):
+    """Every worker that was given `task` died, so Dask has stopped trying it."""
+
+    def __init__(self, task: tuple[Any, ...], deaths: int) -> None:
+        super().__init__(
+            f"{deaths} Dask workers in turn died on one task; "
+            "see their logs, and give them more memory or time."
+        )
+        self.task = task
+
+
 @dataclass
 class Workers:
     """Runs tasks on threads. `slots` is how many run at once."""
@@ -56,7 +67,8 @@ class Workers:
                 if not running:
                     return
                 finished, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
-                for future in finished:
+                # A failure comes last, so that it loses no outcome that came with it.
+                for future in sorted(finished, key=lambda future: future.exception() is not None):
                     yield future.result()
                 self._check_health()
         finally:

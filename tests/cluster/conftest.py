@@ -1,0 +1,110 @@
+"""Real `dask scheduler` and `dask worker` processes, on loopback and on ports of their choosing."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+import pytest
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def eventually(condition, seconds=120):
+    give_up = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < give_up, "the cluster never reached the expected state"
+        time.sleep(0.05)
+    return outcome
+
+
+class Cluster:
+    """Workers have no nanny, so one that is killed stays dead until `fill` replaces it."""
+
+    eventually = staticmethod(eventually)
+
+    def __init__(self, folder):
+        distributed = pytest.importorskip("distributed")
+        self.folder = folder
+        self.workers = []
+        contact = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", contact)
+        text = eventually(lambda: contact.exists() and contact.read_text().strip())
+        self.address = json.loads(text)["address"]
+        self.client = distributed.Client(self.address, set_as_default=False)
+
+    def _start(self, *arguments, **environment):
+        return subprocess.Popen(
+            [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK],
+            cwd=self.folder,
+            env={
+                **os.environ,
+                "STABCAT_HOME": str(self.folder / "home"),
+                "DASK_TEMPORARY_DIRECTORY": str(self.folder),
+                "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1",
+                "OPENBLAS_NUM_THREADS": "2",
+                **environment,
+            },
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+
+    def fill(self, count, **environment):
+        self.workers = [worker for worker in self.workers if worker.poll() is None]
+        while len(self.workers) < count:
+            options = ["--nthreads", "1", "--no-nanny"]
+            self.workers.append(self._start("worker", self.address, *options, **environment))
+        eventually(lambda: len(self.client.nthreads()) == count)
+
+    def kill_a_worker(self):
+        """The newest, so that the one which has loaded its kernels lives on."""
+        worker = self.workers.pop()
+        worker.kill()
+        worker.wait()
+
+    def close(self):
+        self.client.close()
+        for process in (*self.workers, self.scheduler):
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture(scope="session")
+def shared_cluster(tmp_path_factory):
+    with closing(Cluster(tmp_path_factory.mktemp("cluster"))) as started:
+        yield started
+
+
+@pytest.fixture
+def cluster(shared_cluster):
+    """A scheduler with two one-thread workers."""
+    shared_cluster.fill(2)
+    return shared_cluster
+
+
+@pytest.fixture
+def empty_cluster(tmp_path):
+    """A scheduler of the test's own, with no workers."""
+    with closing(Cluster(tmp_path)) as started:
+        yield started
+
+
+@pytest.fixture
+def kill_in_mid_run(cluster, monkeypatch):
+    """Kill a worker once the first task has reported. Returns the outcomes that came after."""
+    from stabcat.runtime.cluster import ClusterWorkers
+
+    run, later = ClusterWorkers.run, []
+
+    def run_and_kill(self, *arguments, **keywords):
+        for outcome in run(self, *arguments, **keywords):
+            if len(cluster.workers) == 2:
+                cluster.kill_a_worker()
+            else:
+                later.append(outcome)
+            yield outcome
+
+    monkeypatch.setattr(ClusterWorkers, "run", run_and_kill)
+    return later
