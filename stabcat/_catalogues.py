@@ -73,8 +73,9 @@ def ingest(
     check_limit(n, real)
     thread_count(threads)
     catalogues = Catalogues(home)
+    if stored := catalogues.find(n, real) or catalogues.find(n, real=True):
+        stored.require_intact()
     if catalogue := catalogues.find(n, real):
-        catalogue.require_intact()
         note(f"The {title(n, real)} is already stored.")
     else:
         with open_workers(threads, scheduler) as workers:

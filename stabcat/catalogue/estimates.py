@@ -26,8 +26,8 @@ def is_cheap(n: int, real: bool) -> bool:
 
 
 def disk_needed(n: int, states: int) -> float:
-    """Bytes for all three tables. Most go to the check matrices, at under a byte a row."""
-    return (states >> n) * n + states * 0.005 + 100_000
+    """Bytes for all three tables. Most go to the check matrices, at about a byte a generator."""
+    return (states >> n) * n + states * 0.008 + 100_000
 
 
 def time_needed(states: int, cores: int) -> str:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import errno
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -20,12 +20,12 @@ from ..runtime.workers import Workers, thread_count
 from .estimates import CHEAP_STATES, disk_needed, time_needed
 from .layout import MANIFEST_NAME, TABLES, Span, partition_path, shards_of
 from .manifest import ShardRecord, manifest_bytes
-from .shards import build_shard, receipt_path, write_whole
+from .shards import build_shard, looks_finished, receipts_folder, write_whole
 
 
 @contextmanager
 def writing(root: Path, n: int) -> Iterator[Path]:
-    """Be the only writer of one n, with a scratch folder that outlives anything but success."""
+    """Be the only writer of one n, with a scratch folder that keeps unfinished partitions."""
     scratch = root / ".unfinished" / f"n={n}"
     try:
         scratch.parent.mkdir(parents=True, exist_ok=True)
@@ -41,7 +41,7 @@ def writing(root: Path, n: int) -> Iterator[Path]:
             for cut_short in scratch.glob("*.tmp"):
                 cut_short.unlink(missing_ok=True)
             yield scratch
-            shutil.rmtree(scratch, ignore_errors=True)
+            _tidy(root, scratch, n)
         finally:
             lock.release()
     except OSError as error:
@@ -53,6 +53,16 @@ def writing(root: Path, n: int) -> Iterator[Path]:
         raise StoreError(f"Cannot write the catalogue in {root} ({reason}); {way_out}.") from None
 
 
+def _tidy(root: Path, scratch: Path, n: int) -> None:
+    """Drop what is left of finished partitions, but not the shards of a stopped ingest."""
+    for partition in (partition_path(n, True), partition_path(n, False)):
+        if (root / partition).exists():
+            shutil.rmtree(scratch / partition.name, ignore_errors=True)
+            shutil.rmtree(receipts_folder(scratch / partition.name), ignore_errors=True)
+    with suppress(OSError):
+        scratch.rmdir()
+
+
 def build_partitions(
     root: Path, scratch: Path, n: int, kinds: Sequence[bool], workers: Workers
 ) -> None:
@@ -61,15 +71,19 @@ def build_partitions(
         return
     workers.require_shared(scratch)
     shards = [shard for is_real in kinds for shard in shards_of(n, is_real)]
-    _announce(root, scratch, shards, workers)
     staged = {is_real: scratch / partition_path(n, is_real).name for is_real in kinds}
+    left = [shard for shard in shards if not looks_finished(staged[shard.is_real], shard)]
+    _announce(root, n, _states(left), workers)
+    if len(left) < len(shards):
+        note(f"Resuming: {len(shards) - len(left)} of {len(shards)} shards are already finished.")
     for folder in staged.values():
         make_table_folders(folder)
+        receipts_folder(folder).mkdir(exist_ok=True)
 
     records: list[ShardRecord] = []
     # Large shards go first, so that the small ones fill the gaps at the end.
     shards.sort(key=lambda shard: -shard.lagrangians.bit_length())
-    tasks = ((staged[shard.is_real], scratch, shard) for shard in shards)
+    tasks = ((staged[shard.is_real], shard) for shard in shards)
     with progress(f"Ingesting n = {n}", _states(shards)) as report:
         done = 0
         for record in workers.run(build_shard, tasks):
@@ -96,18 +110,14 @@ def _states(shards: Sequence[Span]) -> int:
     return sum(shard.rows("states") for shard in shards)
 
 
-def _announce(root: Path, scratch: Path, shards: Sequence[Span], workers: Workers) -> None:
+def _announce(root: Path, n: int, states: int, workers: Workers) -> None:
     """Refuse what the disk cannot hold, and say what a big ingest will cost."""
-    left = [shard for shard in shards if not receipt_path(scratch, shard).exists()]
-    states = _states(left)
-    needed, free = disk_needed(shards[0].n, states), shutil.disk_usage(root).free
+    needed, free = disk_needed(n, states), shutil.disk_usage(root).free
     if needed > free:
         raise StoreError(
             f"This ingest needs about {format_bytes(needed)}, but the disk of {root} has "
             f"{format_bytes(free)} free; make room, or choose another folder with --home."
         )
-    if len(left) < len(shards):
-        note(f"Resuming: {len(shards) - len(left)} of {len(shards)} shards are already finished.")
     if states > CHEAP_STATES:
         cores = workers.slots if workers.remote else min(workers.slots, thread_count(None))
         note(

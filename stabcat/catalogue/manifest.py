@@ -63,8 +63,8 @@ class Partition:
     @cached_property
     def shards(self) -> list[ShardRecord]:
         """In id order. Checked only now, so that a large catalogue costs nothing until used."""
-        pairs = zip(self._entries, shards_of(self.n, self.is_real), strict=True)
         try:
+            pairs = zip(self._entries, shards_of(self.n, self.is_real), strict=True)
             shards = [
                 shard_from_json(entry, self.folder, span, self.shared) for entry, span in pairs
             ]

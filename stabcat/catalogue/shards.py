@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import threading
 import uuid
 from collections.abc import Collection
 from functools import lru_cache
@@ -17,6 +18,9 @@ from .layout import COLUMNS, FORMAT_VERSION, GROUP_STATES, Span
 from .manifest import ShardRecord, StoredFile, shard_from_json, shard_to_json
 from .parquet_writer import Chunk, ParquetFile, encode_chunk
 from .rows import Column, columns_of, lagrangian_ids
+
+# Each needs some 30 MB, and more in one process would only queue for the interpreter's lock.
+_ENCODERS = threading.Semaphore(24)
 
 
 def encode_shard(shard: Span) -> tuple[dict[str, bytes], str]:
@@ -55,7 +59,8 @@ def _encode_repeats(values: bytes, times: int) -> Chunk:
 
 def write_shard(folder: Path, scratch: Path, shard: Span, tables: Collection[str]) -> ShardRecord:
     """Write these tables' files into a partition's folder, and describe those of all tables."""
-    contents, digest = encode_shard(shard)
+    with _ENCODERS:
+        contents, digest = encode_shard(shard)
     files = {}
     for table, content in contents.items():
         path = folder / shard.file_name(table)
@@ -65,23 +70,31 @@ def write_shard(folder: Path, scratch: Path, shard: Span, tables: Collection[str
     return ShardRecord(shard, digest, files)
 
 
-def build_shard(folder: Path, scratch: Path, shard: Span) -> ShardRecord:
+def build_shard(staged: Path, shard: Span) -> ShardRecord:
     """Write a shard unless an earlier run finished it. Running this twice does no harm."""
-    receipt = receipt_path(scratch, shard)
+    receipt = _receipt(staged, shard)
     try:
-        record = shard_from_json(json.loads(receipt.read_bytes()), folder, shard)
+        record = shard_from_json(json.loads(receipt.read_bytes()), staged, shard)
         if not any(map(file_problem, record.files.values())):
             return record
     except (OSError, ValueError, LookupError, TypeError):
         pass  # no receipt, or one cut short
-    record = write_shard(folder, scratch, shard, shard.tables)
+    record = write_shard(staged, staged.parent, shard, shard.tables)
     receipt.write_text(json.dumps(shard_to_json(record)))
     return record
 
 
-def receipt_path(scratch: Path, shard: Span) -> Path:
-    """Where a finished shard is described until the manifest takes over."""
-    return scratch / f"v{FORMAT_VERSION}-{shard.is_real}-{shard.rank}-{shard.start}.json"
+def receipts_folder(staged: Path) -> Path:
+    """Where finished shards are described until the manifest takes over."""
+    return staged.with_name(f"{staged.name}.receipts-v{FORMAT_VERSION}")
+
+
+def looks_finished(staged: Path, shard: Span) -> bool:
+    return _receipt(staged, shard).exists() and (staged / shard.file_name("states")).exists()
+
+
+def _receipt(staged: Path, shard: Span) -> Path:
+    return receipts_folder(staged) / f"{shard.rank}-{shard.start}.json"
 
 
 def write_whole(path: Path, content: bytes, scratch: Path) -> None:
