@@ -27,7 +27,8 @@ class TripleArrays(NamedTuple):
 
 def join_triples(parts: Sequence[TripleArrays]) -> TripleArrays:
     """All the rows, in the order of their parents."""
-    nothing = TripleArrays(*np.empty((3, 0), np.int64), np.empty(0, np.int8))  # type: ignore[call-arg]
+    no_ids = np.empty(0, np.int64)
+    nothing = TripleArrays(no_ids, no_ids, no_ids, np.empty(0, np.int8))
     columns = [np.concatenate(column) for column in zip(nothing, *parts, strict=True)]
     order = np.argsort(columns[0], kind="stable")
     return TripleArrays(*(column[order] for column in columns))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from pathlib import Path
 
-from .layout import MANIFEST_NAME, TABLES
+from .layout import MANIFEST_NAME
 from .manifest import DamagedFile, Partition, StoredFile
 
 # About 50 ms of hashing, which covers every catalogue but those of seven or more qubits.
@@ -42,21 +42,22 @@ def require_checksum(file: StoredFile) -> None:
         _verified.add(key)
 
 
-def require_intact(partition: Partition, tables: Iterable[str] = TABLES) -> None:
+def require_intact(partition: Partition, table: str) -> None:
     """Check files that something else is about to read, in a time that stays short.
 
-    In a large partition, a file of the right size is hashed only if it is newer than the manifest.
+    In a large table, a file of the right size is hashed only if it is newer than the manifest.
     """
-    files = [shard.files[t] for t in tables for shard in partition.shards if t in shard.files]
+    files = [shard.files[table] for shard in partition.shards if table in shard.files]
     hash_all = sum(file.bytes for file in files) <= _CHEAP_TO_HASH
+    manifest = partition.folder / MANIFEST_NAME
     for file in files:
-        if hash_all or not _looks_untouched(file, partition):
+        if hash_all or not _looks_untouched(file, manifest):
             require_checksum(file)
 
 
-def _looks_untouched(file: StoredFile, partition: Partition) -> bool:
+def _looks_untouched(file: StoredFile, manifest: Path) -> bool:
     try:
-        status, manifest = file.path.stat(), (partition.folder / MANIFEST_NAME).stat()
+        status = file.path.stat()
+        return status.st_size == file.bytes and status.st_mtime_ns <= manifest.stat().st_mtime_ns
     except OSError:
         return False
-    return status.st_size == file.bytes and status.st_mtime_ns <= manifest.st_mtime_ns

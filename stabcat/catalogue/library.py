@@ -73,7 +73,7 @@ class Catalogue:
         """Raise StoreError naming a missing, truncated or altered file of these tables. Quick."""
         for table in tables:
             for partition in self.partitions:
-                require_intact(partition, [table])
+                require_intact(partition, table)
 
 
 class Catalogues:

@@ -28,26 +28,24 @@ def blocks_involving(catalogue: Catalogue, state_id: int) -> list[Block]:
     wanted = _parent_lagrangians(state)
 
     def holds_any(span: Span) -> bool:
-        return any(
-            rank == span.rank and start < span.stop and span.start < stop
-            for rank, start, stop in wanted
-        )
+        ranges = wanted.get(span.rank, [])
+        return any(start < span.stop and span.start < stop for start, stop in ranges)
 
     # A real parent has real children, so only a real state occurs in the real partition.
     partitions = [part for part in catalogue.partitions if state.is_real or not part.is_real]
-    shards = (shard for part in partitions for shard in part.shards if holds_any(shard.span))
+    shards = (shard for part in partitions for shard in part.shards_where(holds_any))
     return [block for shard in shards for block in blocks_of(shard) if holds_any(block.span)]
 
 
-def _parent_lagrangians(state: StabiliserState) -> list[tuple[int, int, int]]:
-    """(support rank, start, stop) offsets of the state's Lagrangian and of all its parents'.
+def _parent_lagrangians(state: StabiliserState) -> dict[int, list[tuple[int, int]]]:
+    """By support rank, ranges of offsets that hold the state's Lagrangian and all its parents'.
 
     A parent puts a row q_1 on top of the state's subspace, and a first row on top of its form.
     """
     n = state.n
     k, subspace, form = lagrangian_parts(n, state.lagrangian_id)
     own = state.lagrangian_id - first_lagrangian(n, k)
-    ranges = [(k, own, own + 1)]
+    ranges = {k: [(own, own + 1)], k + 1: []}
     q = np.zeros(n + 1, np.int64)
     fill_subspace(n, k, subspace, q[1:])
     pivots = sum(1 << (row.bit_length() - 1) for row in q[1 : k + 1].tolist())
@@ -55,5 +53,5 @@ def _parent_lagrangians(state: StabiliserState) -> list[tuple[int, int, int]]:
         if not row & pivots:
             q[0] = row
             start = subspace_index(n, k + 1, q) << ((k + 1) * (k + 2) // 2) | form << (k + 1)
-            ranges.append((k + 1, start, start + (2 << k)))
+            ranges[k + 1].append((start, start + (2 << k)))
     return ranges

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -63,16 +63,24 @@ class Partition:
     @cached_property
     def shards(self) -> list[ShardRecord]:
         """In id order. Checked only now, so that a large catalogue costs nothing until used."""
+        shards = self.shards_where(lambda span: True)
+        if (_digest(shards), _bytes(shards)) != (self.digest, self.bytes):
+            raise self._altered()
+        return shards
+
+    def shards_where(self, wanted: Callable[[Span], bool]) -> list[ShardRecord]:
+        """Some of the shards, without the cost of checking the entries of the others."""
         try:
-            pairs = zip(self._entries, shards_of(self.n, self.is_real), strict=True)
-            shards = [
-                shard_from_json(entry, self.folder, span, self.shared) for entry, span in pairs
+            return [
+                shard_from_json(entry, self.folder, span, self.shared)
+                for entry, span in zip(self._entries, shards_of(self.n, self.is_real), strict=True)
+                if wanted(span)
             ]
-            if (_digest(shards), _bytes(shards)) == (self.digest, self.bytes):
-                return shards
         except (ValueError, LookupError, TypeError):
-            pass
-        raise DamagedFile(self.folder / MANIFEST_NAME, "has been altered", self.shared)
+            raise self._altered() from None
+
+    def _altered(self) -> DamagedFile:
+        return DamagedFile(self.folder / MANIFEST_NAME, "has been altered", self.shared)
 
 
 def read_partition(root: Path, n: int, is_real: bool, shared: bool = False) -> Partition:

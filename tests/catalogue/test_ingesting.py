@@ -64,6 +64,18 @@ def test_the_digest_depends_on_the_content_alone(tmp_path, monkeypatch):
     assert stabcat.ingest(3, real=True).digest != first.digest
 
 
+def test_a_real_write_error_ends_the_command_with_one_sentence(start):
+    resource = pytest.importorskip("resource")
+    stabcat.ingest(1)  # so that the process has no kernel to cache
+    process = start(
+        "ingest", 5, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+    )
+    _, errors = process.communicate()
+    assert (process.returncode, len(errors.splitlines())) == (2, 1)
+    assert "make room" in errors
+    assert stabcat.ingest(5).states == 2_423_520
+
+
 def test_listing_an_empty_home_creates_nothing(home):
     assert stabcat.list() == []
     assert stabcat.check().passed
