@@ -111,7 +111,9 @@ class Run:
         saved = job.reusable(store.matching(job.quantity, target.vector))
         if saved is None:
             return None
-        return store.reuse(saved, project=self.project, label=self.label, save=self.save)
+        return store.reuse(
+            saved, project=self.project, label=self.label, save=self.save, target=target
+        )
 
     def record(self, job: Job, target: Target, answer: Answer, seconds: float) -> Result:
         result = new_result(

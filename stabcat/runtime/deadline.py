@@ -41,6 +41,13 @@ class Deadline:
         return bool(self.flag[0])
 
     @property
+    def reason(self) -> str | None:
+        """Why work must stop, as a result's status, or None if it need not."""
+        if not self.expired:
+            return None
+        return "interrupted" if self.interrupted else "time limit"
+
+    @property
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
@@ -70,3 +77,5 @@ class Deadline:
             raise KeyboardInterrupt
         self.interrupted = True
         self.flag.fill(1)
+        if isinstance(getattr(self._previous_handler, "__self__", None), Deadline):
+            self._previous_handler(number, frame)  # an enclosing deadline must hear of it too

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from math import floor, gcd, sqrt
 
@@ -63,3 +64,23 @@ def _surd_text(a: int, b: int, c: int, radicand: int) -> str:
         return root if c == 1 else f"{root}/{c}"
     total = f"{root} - {-a}" if a < 0 else f"{a} {'+' if b > 0 else '-'} {root}"
     return total if c == 1 else f"({total})/{c}"
+
+
+def fits(form: str, lower: float, upper: float) -> bool:
+    """Whether a text that `closed_form` could have written names a number between the bounds.
+
+    >>> fits("(2 + sqrt(2))/4", 0.85, 0.86), fits("8/5", 1.5, 1.55)
+    (True, False)
+    """
+    numerator, _, denominator = form.partition("/")
+    if not re.fullmatch(r"([1-9]\d{0,8})?", denominator):
+        return False
+    total = 0.0
+    for summand in numerator.strip("()").replace(" - ", " + -").split(" + "):
+        match = re.fullmatch(r"(-?)(\d{1,12})?(?:\*?sqrt\((\d{1,3})\)?)?", summand)
+        if match is None:
+            return False
+        total += int(match[1] + (match[2] or "1")) * sqrt(int(match[3] or 1))
+    return (
+        lower * (1 - 2 * _ROUNDING) <= total / int(denominator or 1) <= upper * (1 + 2 * _ROUNDING)
+    )

@@ -44,20 +44,37 @@ def step_phase(q: int, p: int, sign: int, index: int) -> int:
 
 
 @kernel
+def fill_support(
+    n: int,
+    lagrangian: int,
+    signs: int,
+    q: np.ndarray,
+    p: np.ndarray,
+    support: np.ndarray,
+    turns: np.ndarray,
+) -> int:
+    """Write a state's check matrix, and its 2^k basis indices with their powers of i; return k.
+
+    Place y holds the first index moved by the rows of q that the bits of y select.
+    """
+    k = fill_check_matrix(n, lagrangian, q, p)
+    support[0], turns[0] = first_support(n, k, q, p, signs), 0
+    for row in range(k):
+        sign, known = signs >> (n - 1 - row) & 1, 1 << row
+        for old in range(known):
+            support[known + old] = support[old] ^ q[row]
+            turns[known + old] = turns[old] + step_phase(q[row], p[row], sign, support[old])
+    return k
+
+
+@kernel
 def amplitude_rows(n: int, keys: np.ndarray) -> np.ndarray:
     """The amplitudes of each state, one state a row."""
     rows = np.zeros((len(keys), 1 << n), np.complex128)
     q, p = np.empty(n, np.int64), np.empty(n, np.int64)
-    support, turns = np.empty(1 << n, np.int64), np.zeros(1 << n, np.int64)
+    support, turns = np.empty(1 << n, np.int64), np.empty(1 << n, np.int64)
     for state in range(len(keys)):
-        signs = keys[state, 1]
-        k = fill_check_matrix(n, keys[state, 0], q, p)
-        support[0] = first_support(n, k, q, p, signs)
-        for row in range(k):
-            sign, known = signs >> (n - 1 - row) & 1, 1 << row
-            for old in range(known):
-                support[known + old] = support[old] ^ q[row]
-                turns[known + old] = turns[old] + step_phase(q[row], p[row], sign, support[old])
+        k = fill_support(n, keys[state, 0], keys[state, 1], q, p, support, turns)
         size = np.sqrt(1.0 / (1 << k))
         for place in range(1 << k):
             rows[state, support[place]] = size * POWERS_OF_I[turns[place] & 3]

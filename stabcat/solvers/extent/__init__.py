@@ -1,1 +1,1 @@
-"""Minimising the 1-norm of a stabiliser decomposition."""
+"""The stabiliser extent: the least squared 1-norm of a decomposition, with its certificate."""

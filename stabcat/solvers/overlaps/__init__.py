@@ -1,1 +1,1 @@
-"""Finding the stabiliser states that overlap most with a vector."""
+"""Which stabiliser states overlap a vector most: exactly, by search or sweep, or by climbing."""

@@ -1,0 +1,191 @@
+"""Column generation: solve the master, add the states that its witness overlaps by more than 1.
+
+Climbing finds nearly all such states cheaply. Only when it finds none does an exact pass price
+every state, which either supplies the rest or proves the lower bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import inf
+from typing import Protocol
+
+import numpy as np
+
+from ...runtime.deadline import Deadline
+from ...runtime.reporting import Progress
+from ...runtime.workers import Workers
+from ..certificate import bounds_meet, lower_bound
+from ..overlaps.climbing import climb
+from ..overlaps.closest import WIND_DOWN_SECONDS, affordable_ceiling
+from ..overlaps.found import Found, UnfinishedSearch
+from .checkpoint import Checkpoint
+from .master import MasterSolution, solve_master
+from .spaces import FullSpace
+from .vertex import one_norm_cost
+
+# Numbers of states, in units of the space's dimension.
+_KEPT, _ADDED, _BEAM = 2.0, 1.5, 1.0
+_SMALLEST_UNIT = 32
+_CLIMB_STEPS = 6
+_CLIMB_FLOOR = 0.8
+# States just short of a violation are likely to be the next round's.
+_PRICING_FLOOR = 0.99
+_LOOSEST, _TIGHTEST = 0.03, 1e-12
+_MOST_ROUNDS = 1000
+_COSTLY_PASS_QUBITS = 9
+
+
+class Pricing(Protocol):
+    def __call__(
+        self,
+        vector: np.ndarray,
+        floor: float,
+        limit: int,
+        *,
+        deadline: Deadline | None,
+        report: Callable[[float, Found], None] | None,
+    ) -> Found:
+        """The best states above a floor, exactly, or else UnfinishedSearch."""
+
+
+@dataclass(eq=False)
+class Generation:
+    """One run, with the best decomposition and the best proven witness that it has seen.
+
+    No state's squared overlap with `witness` exceeds `ceiling`. `history` has the seconds and
+    both bounds after each round.
+    """
+
+    space: FullSpace
+    price: Pricing
+    gap: float
+    workers: Workers
+    deadline: Deadline
+    checkpoint: Checkpoint
+    report: Progress
+    rounds: int = 0
+    passes: int = 0
+    history: list[list[float]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        space = self.space
+        self.keys = space.spanning
+        self.coefficients = np.linalg.solve(space.columns(self.keys).T, space.target)
+        self.upper = float(np.abs(self.coefficients).sum() ** 2)
+        self.witness, self.ceiling, self.lower = space.vector, 1.0, 1.0
+        self._unit = max(space.dimension, _SMALLEST_UNIT)
+        self._insured = space.n < _COSTLY_PASS_QUBITS or self.deadline.remaining == inf
+
+    @property
+    def certified(self) -> bool:
+        # The rest of the gap is for reducing to a vertex, and for rounding.
+        return bounds_meet(self.lower, self.upper, 0.8 * self.gap)
+
+    def run(self, start: np.ndarray | None = None, *, climbs: bool = True) -> None:
+        """Go on from the given states or a checkpoint until certified, stalled or out of time."""
+        tight = max(self.gap / 1000, _TIGHTEST)
+        start = self.checkpoint.load() if start is None else start
+        tolerance = tight if start is not None else _LOOSEST
+        keys = self._with_spanning(self._closest_states() if start is None else start)
+        witness = self.space.vector
+        while not self.deadline.expired and self.rounds < _MOST_ROUNDS:
+            self.checkpoint.save(keys)
+            upper_before = self.upper
+            master = self._solve_master(keys, tolerance)
+            witness = self.space.witness(master.witness)
+            found = self._climb(witness, keys) if climbs else Found.nothing(0.0, 1)
+            settled = found.ceiling <= 1 + self.gap / 4
+            if settled and tolerance == tight:
+                found = self._exact_pass(witness)
+                if self.certified or found.ceiling <= 1 + max(self.gap / 4, _TIGHTEST):
+                    break
+            elif self.deadline.remaining < self.deadline.elapsed / 4:
+                self._insure(witness)
+            self._record()
+            tolerance = self._next_tolerance(found, tight)
+            # Dropping states while the value stands still could bring the same ones back for ever.
+            keys = self._next_keys(keys, master, found, drops=self.upper < upper_before * 0.99999)
+        if self.certified:
+            self.checkpoint.discard()
+        else:
+            self._bound_within(witness, WIND_DOWN_SECONDS)
+        self._record()
+
+    def _closest_states(self) -> np.ndarray:
+        space, width = self.space, int(_BEAM * self._unit)
+        keys, _ = climb(space.vector, space.spanning, width, 2 * space.n, workers=self.workers)
+        return keys[: int(_KEPT * self._unit)]
+
+    def _solve_master(self, keys: np.ndarray, tolerance: float) -> MasterSolution:
+        columns, target = self.space.columns(keys), self.space.target
+        master = solve_master(columns, target, tolerance, self.workers, self.deadline)
+        upper = one_norm_cost(columns, master.coefficients, target) ** 2
+        if upper < self.upper:
+            self.upper, self.keys, self.coefficients = upper, keys, master.coefficients
+        self.rounds += 1
+        return master
+
+    def _climb(self, witness: np.ndarray, keys: np.ndarray) -> Found:
+        width = int(_BEAM * self._unit)
+        met = climb(witness, keys, width, _CLIMB_STEPS, _CLIMB_FLOOR, self.workers)
+        return Found.best_of(*met, _CLIMB_FLOOR, 8 * self._unit)
+
+    def _exact_pass(self, witness: np.ndarray) -> Found:
+        def report(share: float, found: Found) -> None:
+            self._tell(f", exact pass {share:.0%}")
+
+        self._insure(witness)
+        try:
+            found = self.price(
+                witness, _PRICING_FLOOR, 4 * self._unit, deadline=self.deadline, report=report
+            )
+        except UnfinishedSearch as unfinished:
+            return unfinished.found
+        self.passes += 1
+        self._offer(witness, found.ceiling)
+        return found
+
+    def _insure(self, witness: np.ndarray) -> None:
+        """Once, spend a little of a time limit on a lower bound, in case no pass ever ends."""
+        if not self._insured and not self.deadline.expired:
+            self._insured = True
+            limit = self.deadline.elapsed + self.deadline.remaining
+            self._bound_within(witness, min(limit / 10, self.deadline.remaining + 1e-3))
+
+    def _bound_within(self, witness: np.ndarray, seconds: float) -> None:
+        # Sizes of amplitudes are overlaps that some state has.
+        reached = float(np.abs(witness).max() ** 2)
+        if reached > 0:
+            self._offer(witness, affordable_ceiling(witness, reached, self.workers, seconds))
+
+    def _offer(self, witness: np.ndarray, ceiling: float) -> None:
+        lower = lower_bound(self.space.vector, witness, ceiling)
+        if lower > self.lower:
+            self.lower, self.witness, self.ceiling = lower, witness, ceiling
+
+    def _next_tolerance(self, found: Found, tight: float) -> float:
+        """A loose solve is quicker, and its more central witness suggests better states."""
+        crowding = min(1.0, 4 * (found.values > 1).sum() / self._unit)
+        tolerance = min(0.05 * (found.ceiling - 1) * crowding, _LOOSEST)
+        return tolerance if tolerance > 1000 * tight else tight
+
+    def _next_keys(
+        self, keys: np.ndarray, master: MasterSolution, found: Found, drops: bool
+    ) -> np.ndarray:
+        if drops:
+            keys = keys[np.argsort(-master.overlaps)[: int(_KEPT * self._unit)]]
+        wanted = min(_ADDED * self._unit, (found.values > 1).sum() + self._unit / 4)
+        fresh = self.space.distinct(found.keys)[: int(wanted)]
+        return self._with_spanning(np.concatenate([keys, fresh]))
+
+    def _with_spanning(self, keys: np.ndarray) -> np.ndarray:
+        return self.space.distinct(np.concatenate([self.space.spanning, keys]))
+
+    def _record(self) -> None:
+        self.history.append([round(self.deadline.elapsed, 3), self.lower, self.upper])
+        self._tell()
+
+    def _tell(self, more: str = "") -> None:
+        self.report(0, f"round {self.rounds}, between {self.lower:.8g} and {self.upper:.8g}{more}")

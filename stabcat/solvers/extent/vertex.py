@@ -1,0 +1,101 @@
+"""Shortening a decomposition without raising its 1-norm.
+
+An interior-point method spreads a degenerate optimum over every state that can take part. At a
+*vertex* the terms are independent over the reals, so there are at most 2^(n+1), or 2^n if real.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import blas, inv, lstsq, qr
+
+_ALLOWANCE = 2e-10
+_DUST = (1e-4, 1e-6, 1e-8, 1e-10, 1e-13)
+# Phases are known only to about the square root of the master's gap.
+_INDEPENDENT = 1e-5
+_PIVOT = 1e-7
+
+
+def one_norm_cost(rows: np.ndarray, coefficients: np.ndarray, target: np.ndarray) -> float:
+    """The 1-norm once computational states have made up for the residual."""
+    return float(np.abs(coefficients).sum() + np.abs(target - coefficients @ rows).sum())
+
+
+def to_vertex(
+    rows: np.ndarray, coefficients: np.ndarray, target: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The places of the rows that a vertex keeps, and their coefficients, none of them dust."""
+    places, coefficients = _without_dust(rows, coefficients, target)
+    phases = coefficients / np.abs(coefficients)
+    weights = _purify((rows[places] * phases[:, None]).view(np.float64), np.abs(coefficients))
+    kept = weights > 0
+    if kept.all():
+        return places, coefficients
+    places, coefficients = places[kept], (phases * weights)[kept]
+    kept, coefficients = _without_dust(rows[places], coefficients, target)
+    return places[kept], coefficients
+
+
+def _without_dust(
+    rows: np.ndarray, coefficients: np.ndarray, target: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Drop the terms under the largest cutoff at which the others can take over at no cost."""
+    sizes = np.abs(coefficients)
+    best, least = (np.flatnonzero(sizes), coefficients[sizes > 0]), np.inf
+    allowed, tried = one_norm_cost(rows, coefficients, target) * (1 + _ALLOWANCE), 0
+    for cutoff in _DUST:
+        places = np.flatnonzero(sizes > cutoff * sizes.max())
+        if len(places) == tried:
+            continue
+        tried, kept_rows = len(places), rows[places]
+        refitted = _refit(kept_rows, coefficients[places], target)
+        cost = one_norm_cost(kept_rows, refitted, target)
+        # Dropping a term and refitting may only move its cost into the residual.
+        exact = np.abs(target - refitted @ kept_rows).sum() < 1e-11
+        if cost < least * (1 - _ALLOWANCE) or (exact and cost <= allowed):
+            best, least = (places[refitted != 0], refitted[refitted != 0]), cost
+        if exact and cost <= allowed:
+            break
+    return best
+
+
+def _refit(rows: np.ndarray, coefficients: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Remove the residual by the correction that is least relative to each term's size."""
+    residual = target - coefficients @ rows
+    if np.abs(residual).sum() < 1e-13:
+        return coefficients
+    scales = np.sqrt(np.abs(coefficients))
+    correction = lstsq(rows.T * scales, residual, 1e-9, lapack_driver="gelsy")[0]
+    return coefficients + scales * correction
+
+
+def _purify(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Nonnegative weights on independent real rows, with the same sum and no larger a total.
+
+    Each row outside a basis depends on it. Moving along that dependency, in the direction that
+    does not raise the total, empties one weight: the row's own, or one that it then replaces.
+    """
+    triangle, order = qr(rows.T, mode="r", pivoting=True, check_finite=False)
+    rank = int((np.abs(triangle.diagonal()) > _INDEPENDENT * abs(triangle[0, 0])).sum())
+    if rank == len(rows):
+        return weights
+    coordinates = np.ascontiguousarray(triangle[:rank].T)
+    weights, basis = weights[order], np.arange(rank)
+    inverse = np.asfortranarray(inv(triangle[:rank, :rank]))
+    for row in rank + np.argsort(weights[rank:]):
+        dependency = inverse @ coordinates[row]
+        sense = -1.0 if dependency.sum() > 1 + _ALLOWANCE else 1.0
+        change = sense * dependency
+        falling = np.flatnonzero(change < -_PIVOT * max(1.0, np.abs(change).max()))
+        ratios = weights[basis[falling]] / -change[falling]
+        step = min(ratios.min(initial=np.inf), weights[row] if sense > 0 else np.inf)
+        weights[basis] = np.maximum(weights[basis] + step * change, 0)
+        weights[row] -= sense * step
+        if weights[row] > 0:
+            ties = falling[ratios <= step * (1 + 1e-9) + 1e-15]
+            leaving = ties[np.argmin(change[ties])]
+            weights[basis[leaving]], basis[leaving] = 0, row
+            pivot_row = inverse[leaving] / dependency[leaving]
+            dependency[leaving] -= 1
+            inverse = blas.dger(-1.0, dependency, pivot_row, a=inverse, overwrite_a=True)
+    return weights[np.argsort(order)]

@@ -1,0 +1,40 @@
+"""Vectors that permutations of the qubits leave unchanged."""
+
+from __future__ import annotations
+
+from math import comb
+
+import numpy as np
+
+from ..stabiliser.counting import qubits_of
+
+
+def exchange_order(n: int, first: int, second: int) -> np.ndarray:
+    """The indices that exchange two bits of a basis index."""
+    index = np.arange(1 << n)
+    differ = (index >> first ^ index >> second) & 1
+    return index ^ (differ << first) ^ (differ << second)
+
+
+def exchange_links(vector: np.ndarray) -> int:
+    """Bit i says that exchanging bits i and i + 1 of the index changes no bit of the vector."""
+    n = qubits_of(len(vector))
+    kept = (np.array_equal(vector, vector[exchange_order(n, i, i + 1)]) for i in range(n - 1))
+    return sum(same << i for i, same in enumerate(kept))
+
+
+def dicke_basis(n: int) -> np.ndarray:
+    """The n + 1 Dicke states as columns: an orthonormal basis of the symmetric vectors."""
+    weights = np.bitwise_count(np.arange(1 << n))
+    return (weights[:, None] == np.arange(n + 1)) / np.sqrt([comb(n, k) for k in range(n + 1)])
+
+
+def from_dicke(coordinates: np.ndarray) -> np.ndarray:
+    """The symmetric vector with these coordinates, in which equal amplitudes are equal bitwise."""
+    n = len(coordinates) - 1
+    amplitudes = coordinates / np.sqrt([comb(n, k) for k in range(n + 1)])
+    return amplitudes[np.bitwise_count(np.arange(1 << n))]
+
+
+def is_symmetric(vector: np.ndarray) -> bool:
+    return exchange_links(vector) == len(vector) // 2 - 1
