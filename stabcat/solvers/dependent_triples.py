@@ -9,6 +9,7 @@ arXiv:2109.10210).
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations, product
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from ..stabiliser.splitting import Triple, split
 from ..stabiliser.state import StabiliserState
 
 _AMPLITUDES_IN_A_BATCH = 1 << 18
+_EIGHTH_TURNS = np.exp(0.25j * np.pi * np.arange(8))
 
 
 class DependentTriple(NamedTuple):
@@ -40,11 +42,14 @@ class DependentTriple(NamedTuple):
 
 
 class _Pattern(NamedTuple):
-    """|0> + weights[0] first + weights[1] second = 0, where these two are places in a table."""
+    """Two places in a table of states, and the weights with which they cancel |0>.
+
+    Each weight is listed times every eighth root of unity, for the phase that its state has.
+    """
 
     first: int
     second: int
-    weights: list[complex]
+    weights: list[list[complex]]
     overlap_class: str
 
 
@@ -56,14 +61,11 @@ def dependent_triples(state: StabiliserState) -> Iterator[DependentTriple]:
     """
     images = pauli_images(state)
     points = np.arange(1, len(images))
-    on_a_line = np.array([[0, 1], *([0.5**0.5, 0.5**0.5 * turn] for turn in POWERS_OF_I)])
-    yield from _through(state, images, np.column_stack([0 * points, points]), on_a_line)
+    yield from _through(state, images, np.column_stack([0 * points, points]))
 
     a, b = np.nonzero(np.triu(np.ones((len(images),) * 2, bool), 1))
     planes = np.column_stack([0 * a, a, b, a ^ b])[b < a ^ b]
-    corners = product(POWERS_OF_I, POWERS_OF_I, (1, -1))
-    on_a_plane = np.array([[1, x, y, sign * x * y] for x, y, sign in corners]) / 2
-    yield from _through(state, images, planes, on_a_plane)
+    yield from _through(state, images, planes)
 
 
 def basis_triples(state: StabiliserState) -> list[Triple]:
@@ -78,7 +80,7 @@ def basis_triples(state: StabiliserState) -> list[Triple]:
     support = state.support
     starts = np.argmax(images != 0, axis=1)
     is_sibling = (starts ^ support[0]) >> (support[0] ^ support[-1]).bit_length() > 0
-    siblings = images[is_sibling] / _leading_phases(images[is_sibling])[:, None]
+    siblings = images[is_sibling] / _EIGHTH_TURNS[_leading_turns(images[is_sibling]), None]
     comes_later = (starts[is_sibling] > support[0])[:, None]
     zeros = np.where(comes_later, images[0], siblings)
     ones = np.where(comes_later, siblings, images[0])
@@ -102,26 +104,32 @@ def pauli_images(state: StabiliserState) -> np.ndarray:
 
 
 def _through(
-    state: StabiliserState, images: np.ndarray, flats: np.ndarray, table: np.ndarray
+    state: StabiliserState, images: np.ndarray, flats: np.ndarray
 ) -> Iterator[DependentTriple]:
-    """For each flat (some images), the triples among the table's combinations of them."""
-    patterns = _patterns(table)
+    """For each flat (some images), the triples among the states that they span."""
+    table, patterns = _triples_on_a_flat(flats.shape[1])
     batch = max(1, _AMPLITUDES_IN_A_BATCH // (len(table) * len(images)))
     for start in range(0, len(flats), batch):
         rows = (table @ images[flats[start : start + batch]]).reshape(-1, len(images))
-        ids, phases = _ids(state.n, rows), _leading_phases(rows).tolist()
+        ids, phases = _ids(state.n, rows), _leading_turns(rows).tolist()
         for offset in range(0, len(rows), len(table)):
-            for first, second, (left, right), overlap_class in patterns:
+            for first, second, (lefts, rights), overlap_class in patterns:
                 one, two = offset + first, offset + second
-                coefficients = (1 + 0j, left * phases[one] + 0, right * phases[two] + 0)
+                coefficients = (1 + 0j, lefts[phases[one]], rights[phases[two]])
                 yield DependentTriple(
                     (state.state_id, ids[one], ids[two]), coefficients, overlap_class
                 )
 
 
-def _patterns(table: np.ndarray) -> list[_Pattern]:
-    """The pairs of the table's states that span |0>."""
-    zero = np.eye(table.shape[1])[0]
+@cache
+def _triples_on_a_flat(points: int) -> tuple[np.ndarray, list[_Pattern]]:
+    """A table of states on a line (2 points) or a plane (4), and its pairs that span |0>."""
+    if points == 2:
+        table = np.array([[0, 1], *([0.5**0.5, 0.5**0.5 * turn] for turn in POWERS_OF_I)])
+    else:
+        corners = product(POWERS_OF_I, POWERS_OF_I, (1, -1))
+        table = np.array([[1, x, y, sign * x * y] for x, y, sign in corners]) / 2
+    zero = np.eye(points)[0]
     patterns = []
     for first, second in combinations(range(len(table)), 2):
         pair = table[[first, second]]
@@ -129,8 +137,9 @@ def _patterns(table: np.ndarray) -> list[_Pattern]:
         if np.allclose(weights @ pair, -zero):
             overlaps = np.abs([*pair[:, 0], np.vdot(*pair)]) ** 2
             names = (("0", "1/4", "1/2")[round(4 * overlap)] for overlap in sorted(overlaps))
-            patterns.append(_Pattern(first, second, _cleaned(weights), ",".join(names)))
-    return patterns
+            turned = [_cleaned(weight * _EIGHTH_TURNS) for weight in weights]
+            patterns.append(_Pattern(first, second, turned, ",".join(names)))
+    return table, patterns
 
 
 def _cleaned(weights: np.ndarray) -> list[complex]:
@@ -143,7 +152,7 @@ def _ids(n: int, rows: np.ndarray) -> list[int]:
     return ids_of(n, identify_rows(rows))
 
 
-def _leading_phases(rows: np.ndarray) -> np.ndarray:
-    """The phase of each row's first nonzero amplitude, which is an eighth root of unity."""
+def _leading_turns(rows: np.ndarray) -> np.ndarray:
+    """The phase of each row's first nonzero amplitude, in eighths of a turn."""
     leads = rows[np.arange(len(rows)), np.argmax(np.abs(rows) > 1e-6, axis=1)]
-    return np.array(_cleaned(leads / np.abs(leads)), np.complex128)
+    return np.round(np.angle(leads) * 4 / np.pi).astype(np.int64) % 8

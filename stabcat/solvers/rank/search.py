@@ -1,0 +1,202 @@
+"""The search for a short exact decomposition: rounds of chains, one a task.
+
+A chain's plan depends only on the seed, its number and what earlier *rounds* found, and within a
+round the lowest number wins. So a search that reaches its target gives the same answer on any
+number of workers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ...runtime.deadline import Deadline
+from ...runtime.reporting import Progress, progress
+from ...runtime.workers import Workers
+from ..answer import Answer
+from ..decomposition import Decomposition
+from .chain import Plan, openings, run_chain
+from .frame import Frame
+from .lower_bound import as_one_term, proven_lower_bound
+from .terms import EXACT, Terms
+
+# In the chains' unit of about a nanosecond. Easy states end in the first, short rounds.
+_FIRST_WORK, _GROWTH, _MOST_WORK = 2e6, 1.6, 2.5e8
+_SMALLEST_ROUND = 8
+_ROUND_FOR_THE_PROOF, _ROUND_FOR_THE_EXTENT = 6, 10
+_MOST_TERMS_REFITTED = 256
+
+
+class RankSearch:
+    """The shortest decomposition of one unit vector so far, and the means to shorten it.
+
+    The search ends at `target` terms, or at the number that was proved to be needed.
+    """
+
+    def __init__(
+        self,
+        vector: np.ndarray,
+        target: int | None,
+        seed: int,
+        deadline: Deadline,
+        *,
+        triple_moves: bool = True,
+    ) -> None:
+        self._vector, self._target, self._seed = vector, target, seed
+        self._deadline, self._triple_moves = deadline, triple_moves
+        self._frame = Frame.of(vector)
+        self._starts: list[tuple[str, Decomposition]] = []
+        self._untried: list[tuple[str, Decomposition]] = []
+        self._chains = 0
+        single = as_one_term(vector)
+        self._lower = 2 if single is None else 1
+        self._best, self._found_by = Terms.computational(vector), "computational basis"
+        self._history = [[deadline.elapsed, self._lower, self._best.size]]
+        self._start_from(self._found_by, self._best)
+        self._start_from("Clifford frame", self._frame.lift(Terms.computational(self._frame.magic)))
+        if single is not None:
+            self._start_from("stabiliser state", single)
+
+    def start_from(self, name: str, decomposition: Decomposition) -> None:
+        """Take up a decomposition made elsewhere. What it lacks is made up by basis states."""
+        terms = Terms.from_decomposition(decomposition)
+        if terms.distance(self._vector) >= EXACT:
+            terms = Terms.fitted(self._vector, terms.rows)
+        if terms.distance(self._vector) >= EXACT:
+            rest = Terms.computational(self._vector - terms.coefficients @ terms.rows)
+            terms = Terms.fitted(self._vector, np.concatenate([terms.rows, rest.rows]))
+        self._start_from(name, terms)
+
+    def run(
+        self,
+        workers: Workers,
+        optimum: Callable[[np.ndarray], Decomposition | None] | None = None,
+    ) -> Answer:
+        """Search until done or out of time. `optimum` gives a vector's extent, if that is cheap."""
+        # Each chain has one thread, whatever BLAS would like.
+        with threadpool_limits(1), progress("Rank search") as report:
+            for number in count():
+                if self._best.size <= self._enough or self._deadline.expired:
+                    break
+                # These two cost more than an easy state's whole search, so they wait.
+                if number == _ROUND_FOR_THE_PROOF:
+                    self._prove()
+                elif number == _ROUND_FOR_THE_EXTENT and optimum is not None:
+                    self._start_from_optimum(optimum(self._frame.magic))
+                else:
+                    self._run_round(workers, _FIRST_WORK * _GROWTH ** min(number, 30), report)
+            if number <= _ROUND_FOR_THE_PROOF:
+                self._prove()
+        return self._answer()
+
+    def _start_from_optimum(self, optimum: Decomposition | None) -> None:
+        if optimum is not None:
+            self.start_from("extent's optimum", self._lifted(optimum).decomposition())
+
+    def _start_from(self, name: str, terms: Terms) -> None:
+        self._offer(name, terms)
+        if len(self._frame.magic) > 1:
+            start = (name, self._frame.restrict(terms).decomposition())
+            self._starts.append(start)
+            self._untried.append(start)
+
+    def _offer(self, name: str, terms: Terms) -> None:
+        if terms.size >= self._best.size:
+            return
+        if terms.size <= _MOST_TERMS_REFITTED:
+            terms = Terms.fitted(self._vector, terms.rows)
+        if terms.distance(self._vector) < EXACT:
+            self._best, self._found_by = terms, name
+            self._history.append([self._deadline.elapsed, self._lower, terms.size])
+
+    def _lifted(self, decomposition: Decomposition) -> Terms:
+        return self._frame.lift(Terms.from_decomposition(decomposition))
+
+    def _prove(self) -> None:
+        self._lower = proven_lower_bound(self._vector, self._best.size)
+
+    @property
+    def _enough(self) -> int:
+        return max(self._lower, self._target or 0)
+
+    def _run_round(self, workers: Workers, work: float, report: Progress) -> None:
+        # Rounds grow, so that waiting for the last chain of each costs ever less.
+        size = max(_SMALLEST_ROUND, self._chains // 4, 0 if self._target else 2 * workers.slots)
+        plans = self._plans(size, min(work, _MOST_WORK * max(1, len(self._frame.magic) / 256)))
+        found: list[tuple[int, int, str, Terms]] = []
+
+        def tasks() -> Iterator[tuple[Any, ...]]:
+            for plan in plans:
+                if any(terms <= self._enough for terms, *_ in found):
+                    return
+                yield self._frame.magic, plan, self._deadline.flag
+
+        for plan, decomposition in workers.run(_reported_chain, tasks(), self._deadline):
+            if decomposition is not None and len(decomposition) < self._best.size:
+                terms = self._lifted(decomposition)
+                if terms.distance(self._vector) < EXACT:
+                    found.append((max(terms.size, self._enough), plan.seed[1], plan.move, terms))
+            shortest = min([self._best.size, *(terms.size for *_, terms in found)])
+            report(0, f"{shortest} terms, at least {self._lower} needed")
+        self._chains += size
+        if found:
+            self._offer(*min(found, key=lambda outcome: outcome[:2])[2:])
+
+    def _plans(self, size: int, work: float) -> list[Plan]:
+        best = (self._found_by, self._frame.restrict(self._best).decomposition())
+        fresh = [(move, None) for move in openings(self._frame.magic)]
+        random = np.random.default_rng([self._seed, self._chains, 1])
+        choices: list[tuple[str, Decomposition | None]] = [*self._untried]
+        self._untried = []
+        while len(choices) < size:
+            choices += [*fresh, best]
+            if random.random() < 0.25:
+                choices.append(self._starts[random.integers(len(self._starts))])
+        # Half of the chains aim at the target if there is one, and the others at any gain.
+        goals = [self._best.size - 1, self._enough if self._target else 0]
+        return [
+            Plan(
+                *choices[place],
+                goal=goals[random.integers(2)] or goals[0],
+                enough=self._enough,
+                work=work,
+                seed=(self._seed, self._chains + place),
+                triple_moves=self._triple_moves,
+            )
+            for place in range(size)
+        ]
+
+    def _answer(self) -> Answer:
+        size, decomposition = self._best.size, self._best.decomposition()
+        if size == self._lower:
+            status = "proved minimal"
+        elif size <= self._enough:
+            status = "target reached"
+        else:
+            status = "interrupted" if self._deadline.interrupted else "time limit"
+        details = {
+            "method": "annealing",
+            "solver": "stabcat",
+            "status": status,
+            "residual": float(np.linalg.norm(self._vector - decomposition.vector())),
+            "started_from": self._found_by,
+            "history": [*self._history, [self._deadline.elapsed, self._lower, size]],
+        }
+        return Answer(size, self._lower, size, size == self._lower, decomposition, None, details)
+
+
+def load_kernels() -> None:
+    """Compile or load every kernel now, so that a first run does not spend its time limit on it."""
+    vector = np.array([1, 2, 3, 5j]) / 39**0.5
+    run_chain(vector, Plan("cut", None, 3, 2, 1e5, (0, 0), True), np.zeros(1, np.int64))
+    proven_lower_bound(vector, 3)
+
+
+def _reported_chain(
+    vector: np.ndarray, plan: Plan, stop: np.ndarray
+) -> tuple[Plan, Decomposition | None]:
+    return plan._replace(start=None), run_chain(vector, plan, stop)
