@@ -143,9 +143,9 @@ def _triples_on_a_flat(points: int) -> tuple[np.ndarray, list[_Pattern]]:
 
 
 def _cleaned(weights: np.ndarray) -> list[complex]:
-    """Without rounding noise: twice the square of each real or imaginary part is an integer."""
+    """Without rounding noise: the square of each real or imaginary part is a multiple of 1/4."""
     parts = weights.view(np.float64)
-    return (np.sign(parts) * np.sqrt(np.round(2 * parts**2) / 2) + 0).view(np.complex128).tolist()
+    return (np.sign(parts) * np.sqrt(np.round(4 * parts**2) / 4) + 0).view(np.complex128).tolist()
 
 
 def _ids(n: int, rows: np.ndarray) -> list[int]:
