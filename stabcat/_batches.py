@@ -5,12 +5,17 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
+
 from ._computing import Job, Options, Resources, Run
+from ._extent import ExtentJob
+from ._fidelity import FidelityJob
+from .catalogue.library import Catalogues
 from .errors import InputError, SolverError, StabcatError
 from .result_store.result import Result
 from .runtime.deadline import Deadline
@@ -18,6 +23,7 @@ from .runtime.remote_tasks import task_deadline
 from .runtime.reporting import progress
 from .runtime.workers import ClusterError, DeadlyTaskError, Workers, open_workers
 from .solvers.answer import Answer
+from .solvers.certificate import DEFAULT_GAP
 from .targets.loading import load_target
 from .targets.target import Target
 
@@ -29,7 +35,7 @@ def solve_each(
     states: Iterable[Any],
     method: str = "auto",
     *,
-    gap: float = 1e-7,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     **options: Unpack[Options],
 ) -> Iterator[Outcome]:
@@ -43,8 +49,6 @@ def solve_each(
     >>> round(extent.value, 6), type(error).__name__
     (1.171573, 'InputError')
     """
-    from ._extent import ExtentJob
-
     return _each(Run(**options), ExtentJob(method, gap, time_limit), states)
 
 
@@ -56,8 +60,6 @@ def fidelity_each(
     >>> [round(each.value, 6) for each in fidelity_each(["t", "ccz"], fresh=True, save=False)]
     [0.853553, 0.5625]
     """
-    from ._fidelity import FidelityJob
-
     return _each(Run(**options), FidelityJob(time_limit), states)
 
 
@@ -150,10 +152,24 @@ class _Batch:
             open_workers(self.run.threads, self.run.scheduler) as workers,
             progress("States", len(entries)) as report,
         ):
+            if self.job.settings().get("method") in ("basis", "sweep"):
+                self._share_catalogues(workers, entries)
             for done, (place, answer, seconds) in enumerate(self._replies(workers, entries), 1):
                 self._record(entries[place], answer, seconds)
                 report(done, f"{done} of {len(entries)}")
                 yield
+
+    def _share_catalogues(self, workers: Workers, entries: list[_Entry]) -> None:
+        """Ingest from here whatever is missing, so that no task has to."""
+        from .solvers.structure import real_structure
+
+        catalogues = Catalogues(self.run.home)
+        for target in filter(None, (entry.target for entry in entries)):
+            real = not np.iscomplexobj(real_structure(target.vector).factors[0])
+            with suppress(InputError):  # too large to ingest unasked, as that state's task will say
+                catalogues.obtain(target.n, real, workers)
+        if os.access(catalogues.own_folder, os.W_OK):
+            workers.require_shared(catalogues.own_folder)
 
     def _replies(self, workers: Workers, entries: list[_Entry]) -> Iterator[_Reply]:
         home = self.run.home_folder
