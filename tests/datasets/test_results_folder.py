@@ -79,7 +79,9 @@ def test_other_programs_read_the_tables(export, monkeypatch):
         assert int(list(terms["state_id"])[-1]) == LONG_ID
 
     result = tables["results"].iloc[0]
-    terms, target = (tables[t].query("result_id == @result.id") for t in ("terms", "targets"))
+    terms, target = (
+        tables[t].set_index("result_id").loc[result["id"]] for t in ("terms", "targets")
+    )
     states = [stim_amplitudes(generators.split(",")) for generators in terms["generators"]]
     coefficients = (terms["re"] + 1j * terms["im"]).to_numpy()
     assert np.allclose(coefficients @ states, target["re"] + 1j * target["im"])
