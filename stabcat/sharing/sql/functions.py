@@ -25,7 +25,7 @@ def declare_functions(
     connection: duckdb.DuckDBPyConnection,
     statement: Statement,
     shelf: Shelf,
-    failures: list[BaseException],
+    failures: list[StabcatError],
 ) -> None:
     """DuckDB keeps only the text of an exception, so the functions add theirs to `failures`."""
     if not (statement.lists_views or statement.functions & _NAMES):
@@ -35,7 +35,7 @@ def declare_functions(
     def run(function: Callable[..., Any], *columns: Any) -> Any:
         try:
             return function(*columns)
-        except (StabcatError, KeyboardInterrupt) as error:
+        except StabcatError as error:
             failures.append(error)
             raise
 

@@ -22,6 +22,7 @@ _BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".ndjson": "jsonl", ".pq"
 # and stay as they are for the programs that read them.
 _FORMULA = r"^\s*[=@+-]"
 _HARMLESS = r"[+-][IXYZ]+(,[+-][IXYZ]+)*|[+-]?[0-9.]+([eE][+-]?[0-9]+)?"
+_JSON_TOKEN = r'"(?:[^"\\]|\\.)*"|[-+.\w]+|.'
 _PLAIN_TYPE = re.compile(r"U?[A-Z]*INT(EGER)?|DOUBLE|FLOAT|BOOLEAN|DECIMAL\([\d, ]*\)")
 
 
@@ -104,8 +105,15 @@ def _write_parquet(rows: Rows, path: Path) -> int:
 def _json_members(rows: Rows) -> Iterator[str]:
     for place, (name, kind) in enumerate(zip(rows.names, rows.types, strict=True), 1):
         value = f"#{place}"
-        if kind in ("DOUBLE", "FLOAT"):  # JSON has neither NaN nor infinity
+        # JSON has neither NaN nor infinity, though DuckDB would write them.
+        if kind in ("DOUBLE", "FLOAT"):
             value = f"CASE WHEN isfinite({value}) THEN {value} END"
+        elif re.search(r"DOUBLE|FLOAT", kind):
+            tokens = f"regexp_extract_all(to_json({value})::VARCHAR, '{_JSON_TOKEN}')"
+            finite = (
+                "CASE WHEN token IN ('NaN', 'Infinity', '-Infinity') THEN 'null' ELSE token END"
+            )
+            value = f"array_to_string([{finite} FOR token IN {tokens}], '')::JSON"
         quoted = name.replace("'", "''")
         yield f"'{quoted}', {value}"
 

@@ -14,6 +14,8 @@ from ...errors import InputError
 
 Node = dict[str, Any]
 
+DATA_SUFFIXES = (".parquet", ".csv", ".tsv", ".json", ".jsonl", ".ndjson")
+
 _EXPLAIN = re.compile(r"\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
 # Lists of what is known to be harmless, for a SELECT can also hold COPY or INSERT in a WITH
 # clause, and some table functions run SQL from a string or write logs.

@@ -1,0 +1,118 @@
+import json
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from oracles import stim_amplitudes
+
+import stabcat
+from stabcat import InputError, Result, SolverError
+from stabcat.result_store.provenance import new_result
+from stabcat.solvers.answer import Answer
+from stabcat.solvers.decomposition import Decomposition
+from stabcat.targets.target import Target
+
+FIELDS = "id quantity n value lower upper certified closed_form reused target witness terms"
+ANY_JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.just(10**400) | st.floats() | st.text(),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text(), inner, max_size=2),
+)
+
+
+def test_json_has_the_documented_fields_and_comes_back_unchanged(make_result):
+    result = make_result()
+    data = json.loads(json.dumps(result.to_json(), allow_nan=False))
+    assert list(data) == [*FIELDS.split(), "provenance"]
+    assert data["terms"][2]["state_id"] == "59"
+    assert data["terms"][2]["generators"] == ["-YZ", "-ZY"]
+    assert Result.from_json(data) == result
+    assert Result.from_json({**data, "added later": 1}) == result
+    assert Result.from_json({**data, "lower": 0.5}) != result
+
+
+@pytest.mark.parametrize(("n", "ids"), [(3, (417, 0, 1079)), (10, (12345678901234567890, 2**66))])
+def test_generators_of_the_terms_sum_to_the_target_in_stim(make_result, n, ids):
+    result = make_result(n, ids)
+    total = sum(term.coefficient * stim_amplitudes(term.generators) for term in result.terms)
+    assert np.allclose(total, result.target)
+
+
+def test_a_rank_is_a_whole_number(make_result):
+    assert json.dumps(make_result(quantity="rank").to_json()["value"]) == "3"
+
+
+def test_provenance_is_complete_and_strict_json(make_result):
+    details = {"history": np.array([[0.1, 1.0, np.inf]]), "rounds": np.int64(3)}
+    provenance = make_result(details=details, project="p", label="bad\0name\udcff").provenance
+    assert json.loads(json.dumps(provenance, allow_nan=False, ensure_ascii=False).encode())
+    expected = {
+        "input": "sum:0",
+        "input_sha256": "0" * 64,
+        "method": "by hand",
+        "solver": "none",
+        "status": "done",
+        "catalogue_digest": None,
+        "settings": {"gap": 1e-7},
+        "project": "p",
+        "label": "bad\\x00name\\udcff",
+        "seconds": 0.5,
+        "history": [[0.1, 1.0, None]],
+        "rounds": 3,
+    }
+    assert {key: provenance[key] for key in expected} == expected
+    assert provenance["versions"]["stabcat"] == stabcat.__version__
+    assert provenance["versions"]["numpy"] == np.__version__
+    assert datetime.fromisoformat(provenance["created_at"]).tzinfo == UTC
+
+
+def recorded(value, certified):
+    answer = Answer(value, value, value, certified, Decomposition(1, (0,), [1]))
+    target = Target(np.array([1, 0j]), "zero", "")
+    return new_result("extent", target, answer, settings={}, seconds=0)
+
+
+def test_only_a_certified_value_gets_a_closed_form():
+    assert recorded(1.6, True).closed_form == "8/5"
+    assert recorded(1.6, False).closed_form is None
+
+
+def test_a_failed_solver_yields_no_result():
+    with pytest.raises(SolverError):
+        recorded(np.nan, False)
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [
+        ("id", "../x"),
+        ("quantity", "mana"),
+        ("n", 11),
+        ("n", True),
+        ("value", float("nan")),
+        ("upper", "2"),
+        ("certified", 1),
+        ("target", [[1, 0]] * 3),
+        ("witness", [1, 0, 0, 0]),
+        ("terms", [{"state_id": "60", "coefficient": [1, 0], "generators": ["+ZI", "+IZ"]}]),
+        ("terms", [{"state_id": 0, "coefficient": [1, 0], "generators": ["+ZI", "+IZ"]}]),
+        ("terms", [{"state_id": "0", "generators": ["+ZI", "+IZ"]}]),
+        ("provenance", {"seconds": float("inf")}),
+        ("provenance", json.loads('{"a":' * 50 + "1" + "}" * 50)),
+    ],
+)
+def test_a_bad_field_is_named(make_result, field, value):
+    with pytest.raises(InputError, match=rf"(result's|field) {field}\b"):
+        Result.from_json({**make_result().to_json(), field: value})
+
+
+@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.sampled_from([*FIELDS.split(), "provenance"]), ANY_JSON)
+def test_any_json_is_refused_or_can_be_written_again(make_result, field, value):
+    try:
+        result = Result.from_json({**make_result().to_json(), field: value})
+    except InputError as error:
+        assert len(str(error)) < 300
+    else:
+        assert Result.from_json(json.loads(json.dumps(result.to_json(), allow_nan=False))) == result

@@ -1,0 +1,111 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import stim_amplitudes
+
+import stabcat
+from stabcat import InputError, StabiliserState
+from stabcat.stabiliser.counting import state_count
+
+LONG = (
+    "-XIIIIIIIYZ,+IXZZZZIZXX,-IIXZZIZZYI,-IIZXZIZZIZ,+IIIIXIIZZX,"
+    "-IIZZIXIZXY,+IIIIZZXZZY,+IIZZIIIXYI,-ZIZIZIZZZZ,+IZIIZZZIIZ"
+)
+STATES = st.integers(1, 10).flatmap(
+    lambda n: st.tuples(st.just(n), st.integers(0, state_count(n) - 1))
+)
+
+
+def value(expression):
+    return stabcat.query(f"select {expression}").column(0)[0].as_py()
+
+
+@pytest.mark.parametrize(
+    ("n", "state_id", "text"),
+    [
+        (1, 5, "-Y"),
+        (2, 59, "-YZ,-ZY"),
+        (3, 417, "+XZX,+IYZ,-ZIZ"),
+        (10, 12345678901234567890, LONG),
+    ],
+)
+def test_the_worked_ids(n, state_id, text):
+    assert value(f"generators({n}, {state_id})") == value(f"generators({n}, '{state_id}')") == text
+    assert value(f"state_id('{text}')") == state_id
+
+
+@settings(max_examples=10)
+@given(st.lists(STATES, min_size=5, max_size=30))
+def test_both_directions_on_columns_of_mixed_sizes(states):
+    rows = ", ".join(f"({n}, {state_id}::hugeint)" for n, state_id in states)
+    table = stabcat.query(
+        "select generators(n, id) as text, state_id(text) as again, "
+        "state_id(array_to_string(list_reverse(split(text, ',')), ',')) as reordered "
+        f"from (values {rows}, (null, 1), (1, null)) as given(n, id)"
+    )
+    texts = [",".join(StabiliserState(*state).generators) for state in states]
+    assert table["text"].to_pylist() == [*texts, None, None]
+    ids = [state_id for _, state_id in states]
+    assert table["again"].to_pylist() == table["reordered"].to_pylist() == [*ids, None, None]
+
+
+def test_every_four_qubit_id_comes_back():
+    assert value("count(*) from range(36720) ids(i) where state_id(generators(4, i)) = i") == 36720
+
+
+@pytest.mark.parametrize("text", ["+ZZ,+XX", "-YY,+XX", "xx, zz", "+XX +ZZ", "\u2212YY,+ZZ"])
+def test_any_generators_name_the_state(text):
+    assert value(f"state_id('{text}')") == 20
+
+
+@pytest.mark.parametrize(
+    ("expression", "cause"),
+    [
+        ("generators(2, 60)", "out of range"),
+        ("generators(2, -1)", "out of range"),
+        (f"generators(2, {2**64})", "out of range"),
+        (f"generators(10, {2**80})", "out of range"),
+        ("generators(11, 0)", "1 to 10 qubits"),
+        ("state_id('+XI,+ZI')", "anticommute"),
+        ("state_id('+XX,+XX')", "dependent"),
+        ("state_id('+II,+II')", "dependent"),
+        ("state_id('+XX,+QQ')", "not a Pauli string"),
+        ("state_id('')", "needs generators"),
+        ("* from involving(2, 60)", "out of range"),
+        ("* from dependent_triples(0, 0)", "1 to 10 qubits"),
+    ],
+)
+def test_bad_arguments_get_the_usual_error(expression, cause):
+    with pytest.raises(InputError, match=cause):
+        value(expression)
+
+
+def test_involving_agrees_with_a_scan():
+    stabcat.ingest(2)
+    stabcat.ingest(3, real=True)
+    looked_up = "select s.state_id, t.* from states s, involving(s.n, s.state_id) t order by all"
+    scanned = (
+        "select s.state_id, t.* from states s join triples t "
+        "on s.n = t.n and s.state_id in (parent, child0, child1) order by all"
+    )
+    rows = stabcat.query(looked_up).to_pylist()
+    assert len(rows) == 3 * (56 + 232)
+    assert rows == stabcat.query(scanned).to_pylist()
+    assert value("count(*) from involving(2, null)") == 0
+
+
+def test_dependent_triples_sum_to_zero_in_stim():
+    rows = stabcat.query(
+        "select *, [generators(n, i) for i in [state0, state1, state2]] as states "
+        "from dependent_triples(3, 417)"
+    ).to_pylist()
+    classes = Counter(row["overlap_class"] for row in rows)
+    assert classes == {"0,1/2,1/2": 42, "1/2,1/2,1/2": 28, "1/4,1/4,1/4": 112}
+    assert {row["state0"] for row in rows} == {417}
+    for row in rows:
+        coefficients = [1, complex(row["re1"], row["im1"]), complex(row["re2"], row["im2"])]
+        vectors = [stim_amplitudes(text.split(",")) for text in row["states"]]
+        assert np.abs(np.dot(coefficients, vectors)).max() < 1e-12
