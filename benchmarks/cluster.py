@@ -58,6 +58,10 @@ class Planner(Workers):
 
     remote = True
 
+    @property
+    def local(self) -> Workers:
+        return Workers(self.executor, 2)
+
     def run(self, function: Callable[..., Any], tasks: Iterable[Any], *_: Any) -> NoReturn:
         listed = list(tasks)
         raise Plan(function, listed, np.ones(len(listed)))

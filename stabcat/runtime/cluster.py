@@ -103,12 +103,17 @@ class ClusterWorkers(Workers):
     remote = True
     executor: _DaskExecutor
 
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Any, local: Workers) -> None:
         super().__init__(_DaskExecutor(client), 0)
+        self._local = local
         self._deserted = False
         self._count_threads()
         self._wait_for_a_worker()
         self._on_every_worker(_report_for_work)
+
+    @property
+    def local(self) -> Workers:
+        return self._local
 
     def require_shared(self, folder: Path) -> None:
         with tempfile.NamedTemporaryFile(dir=folder, prefix=".probe-") as marker:
@@ -190,8 +195,11 @@ def _use_folder(marker: Path) -> None:
 
 
 @contextmanager
-def open_cluster(scheduler: Any, slots: int) -> Iterator[ClusterWorkers]:
-    """Use a `distributed.Client`, which stays open, an address, or "local" with `slots` workers."""
+def open_cluster(scheduler: Any, local: Workers) -> Iterator[ClusterWorkers]:
+    """Use a `distributed.Client`, which stays open, an address, or "local".
+
+    A local cluster has as many workers as `local` has threads.
+    """
     with ExitStack() as opened:
         if isinstance(scheduler, distributed.Client):
             if scheduler.status != "running" or scheduler.asynchronous:
@@ -200,14 +208,14 @@ def open_cluster(scheduler: Any, slots: int) -> Iterator[ClusterWorkers]:
         elif isinstance(scheduler, str) and scheduler.strip():
             opened.enter_context(_quiet_dask())
             if scheduler == "local":
-                scheduler = opened.enter_context(local_cluster(slots))
+                scheduler = opened.enter_context(local_cluster(local.slots))
             client = opened.enter_context(_connection(scheduler.strip()))
         else:
             raise InputError(
                 f'The scheduler must be "local", an address or a distributed.Client, '
                 f"not {scheduler!r}."
             )
-        yield ClusterWorkers(client)
+        yield ClusterWorkers(client, local)
 
 
 class _TimelyClient(distributed.Client):

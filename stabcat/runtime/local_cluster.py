@@ -20,8 +20,10 @@ from .workers import ClusterError
 
 _LOOPBACK = "127.0.0.1"
 _SETTINGS = {
-    # Sampling stacks takes the GIL a hundred times a second, for a dashboard that is not there.
+    # These measurements cost several per cent of a core, for a dashboard that is not there.
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
     # Dask's own value makes malloc return every large array to the system and fault it in again.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }

@@ -75,6 +75,11 @@ class Workers:
             for future in running:
                 future.cancel()
 
+    @property
+    def local(self) -> Workers:
+        """Threads in this process, for work that is too short for a trip to a cluster."""
+        return self
+
     def require_shared(self, folder: Path) -> None:
         """Raise unless every worker can read and write this existing folder, as threads can."""
 
@@ -100,11 +105,12 @@ def thread_count(threads: int | None) -> int:
 def open_workers(threads: int | None = None, scheduler: Any = None) -> Iterator[Workers]:
     """Threads, or with `scheduler` ("local", an address or a `distributed.Client`) a cluster."""
     slots = thread_count(threads)
-    if scheduler is None:
-        with ThreadPoolExecutor(slots, thread_name_prefix="stabcat") as executor:
-            yield Workers(executor, slots)
-    else:
-        from .cluster import open_cluster
+    with ThreadPoolExecutor(slots, thread_name_prefix="stabcat") as executor:
+        local = Workers(executor, slots)
+        if scheduler is None:
+            yield local
+        else:
+            from .cluster import open_cluster
 
-        with open_cluster(scheduler, slots) as workers:
-            yield workers
+            with open_cluster(scheduler, local) as workers:
+                yield workers
