@@ -8,7 +8,7 @@ from math import floor, gcd, sqrt
 
 import numpy as np
 
-_CHANCE = 1e-3
+_CHANCE = 1e-4
 _ROUNDING = 1e-12
 _RADICANDS = (2, 3, 5, 6)
 _LARGEST_DENOMINATOR = 4096
@@ -19,7 +19,7 @@ def closed_form(lower: float, upper: float) -> str | None:
     """A fraction or a quadratic surd between the bounds, if few numbers as simple would fit.
 
     A form is given only when the expected number of equally simple ones in an interval of this
-    width is under one in a thousand.
+    width is under one in ten thousand.
 
     >>> closed_form(1.5999999999, 1.6000000001), closed_form(1.1715728752, 1.1715728753)
     ('8/5', '4 - 2*sqrt(2)')
@@ -78,7 +78,7 @@ def fits(form: str, lower: float, upper: float) -> bool:
     total = 0.0
     for summand in numerator.strip("()").replace(" - ", " + -").split(" + "):
         match = re.fullmatch(r"(-?)(\d{1,12})?(?:\*?sqrt\((\d{1,3})\)?)?", summand)
-        if match is None:
+        if match is None or not (match[2] or match[3]):
             return False
         total += int(match[1] + (match[2] or "1")) * sqrt(int(match[3] or 1))
     return (

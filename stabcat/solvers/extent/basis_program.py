@@ -73,9 +73,10 @@ def _solve_until(problem: Any, deadline: Deadline) -> None:
         except Exception as error:
             outcome.set_exception(error)
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status says so too
+    # The status says so too.
+    warnings.filterwarnings("ignore", "Solution may be inaccurate", module=__name__)
+    if not deadline.expired:
         threading.Thread(target=solve, daemon=True).start()
-        while not deadline.expired:
-            if wait([outcome], 0.1).done:
-                return outcome.result()
+    while not deadline.expired:
+        if wait([outcome], 0.1).done:
+            return outcome.result()

@@ -16,11 +16,12 @@ import numpy as np
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import Progress
 from ...runtime.workers import Workers
-from ..certificate import bounds_meet, lower_bound
+from ..certificate import bounds_meet
 from ..overlaps.climbing import climb
-from ..overlaps.closest import WIND_DOWN_SECONDS, affordable_ceiling
+from ..overlaps.closest import WIND_DOWN_SECONDS
 from ..overlaps.found import Found, UnfinishedSearch
 from .checkpoint import Checkpoint
+from .lower_bound import LowerBound
 from .master import MasterSolution, solve_master
 from .spaces import FullSpace
 from .vertex import one_norm_cost
@@ -34,6 +35,7 @@ _CLIMB_FLOOR = 0.8
 _PRICING_FLOOR = 0.99
 _LOOSEST, _TIGHTEST = 0.03, 1e-12
 _MOST_ROUNDS = 1000
+_LIVE_BOUND_QUBITS, _LIVE_BOUND_SHARE = 7, 0.02
 _COSTLY_PASS_QUBITS = 9
 
 
@@ -54,8 +56,8 @@ class Pricing(Protocol):
 class Generation:
     """One run, with the best decomposition and the best proven witness that it has seen.
 
-    No state's squared overlap with `witness` exceeds `ceiling`. `history` has the seconds and
-    both bounds after each round.
+    `upper` is attained by `keys` with `coefficients`. `history` has the seconds and both bounds
+    after each round.
     """
 
     space: FullSpace
@@ -74,14 +76,14 @@ class Generation:
         self.keys = space.spanning
         self.coefficients = np.linalg.solve(space.columns(self.keys).T, space.target)
         self.upper = float(np.abs(self.coefficients).sum() ** 2)
-        self.witness, self.ceiling, self.lower = space.vector, 1.0, 1.0
+        self.lower = LowerBound(space.vector, self.workers)
         self._unit = max(space.dimension, _SMALLEST_UNIT)
         self._insured = space.n < _COSTLY_PASS_QUBITS or self.deadline.remaining == inf
 
     @property
     def certified(self) -> bool:
         # The rest of the gap is for reducing to a vertex, and for rounding.
-        return bounds_meet(self.lower, self.upper, 0.8 * self.gap)
+        return bounds_meet(self.lower.value, self.upper, 0.8 * self.gap)
 
     def run(self, start: np.ndarray | None = None, *, climbs: bool = True) -> None:
         """Go on from the given states or a checkpoint until certified, stalled or out of time."""
@@ -89,20 +91,20 @@ class Generation:
         start = self.checkpoint.load() if start is None else start
         tolerance = tight if start is not None else _LOOSEST
         keys = self._with_spanning(self._closest_states() if start is None else start)
-        witness = self.space.vector
         while not self.deadline.expired and self.rounds < _MOST_ROUNDS:
             self.checkpoint.save(keys)
-            upper_before = self.upper
+            upper_before, started = self.upper, self.deadline.elapsed
             master = self._solve_master(keys, tolerance)
             witness = self.space.witness(master.witness)
             found = self._climb(witness, keys) if climbs else Found.nothing(0.0, 1)
+            self.lower.consider(witness, max([master.overlaps.max() ** 2, *found.values[:1]]))
             settled = found.ceiling <= 1 + self.gap / 4
             if settled and tolerance == tight:
                 found = self._exact_pass(witness)
                 if self.certified or found.ceiling <= 1 + max(self.gap / 4, _TIGHTEST):
                     break
-            elif self.deadline.remaining < self.deadline.elapsed / 4:
-                self._insure(witness)
+            else:
+                self._refresh_lower_bound(self.deadline.elapsed - started)
             self._record()
             tolerance = self._next_tolerance(found, tight)
             # Dropping states while the value stands still could bring the same ones back for ever.
@@ -110,12 +112,13 @@ class Generation:
         if self.certified:
             self.checkpoint.discard()
         else:
-            self._bound_within(witness, WIND_DOWN_SECONDS)
+            self.lower.improve(WIND_DOWN_SECONDS)
         self._record()
 
     def _closest_states(self) -> np.ndarray:
         space, width = self.space, int(_BEAM * self._unit)
-        keys, _ = climb(space.vector, space.spanning, width, 2 * space.n, workers=self.workers)
+        keys, values = climb(space.vector, space.spanning, width, 2 * space.n, workers=self.workers)
+        self.lower.consider(space.vector, max(values[0], np.abs(space.vector).max() ** 2))
         return keys[: int(_KEPT * self._unit)]
 
     def _solve_master(self, keys: np.ndarray, tolerance: float) -> MasterSolution:
@@ -136,7 +139,7 @@ class Generation:
         def report(share: float, found: Found) -> None:
             self._tell(f", exact pass {share:.0%}")
 
-        self._insure(witness)
+        self._insure()
         try:
             found = self.price(
                 witness, _PRICING_FLOOR, 4 * self._unit, deadline=self.deadline, report=report
@@ -144,26 +147,21 @@ class Generation:
         except UnfinishedSearch as unfinished:
             return unfinished.found
         self.passes += 1
-        self._offer(witness, found.ceiling)
+        self.lower.accept(witness, found.ceiling)
         return found
 
-    def _insure(self, witness: np.ndarray) -> None:
-        """Once, spend a little of a time limit on a lower bound, in case no pass ever ends."""
+    def _insure(self) -> None:
+        """Once, spend a tenth of a time limit on a lower bound, in case no pass ever ends."""
         if not self._insured and not self.deadline.expired:
             self._insured = True
             limit = self.deadline.elapsed + self.deadline.remaining
-            self._bound_within(witness, min(limit / 10, self.deadline.remaining + 1e-3))
+            self.lower.improve(min(limit / 10, self.deadline.remaining + 1e-3))
 
-    def _bound_within(self, witness: np.ndarray, seconds: float) -> None:
-        # Sizes of amplitudes are overlaps that some state has.
-        reached = float(np.abs(witness).max() ** 2)
-        if reached > 0:
-            self._offer(witness, affordable_ceiling(witness, reached, self.workers, seconds))
-
-    def _offer(self, witness: np.ndarray, ceiling: float) -> None:
-        lower = lower_bound(self.space.vector, witness, ceiling)
-        if lower > self.lower:
-            self.lower, self.witness, self.ceiling = lower, witness, ceiling
+    def _refresh_lower_bound(self, round_seconds: float) -> None:
+        if self.deadline.remaining < self.deadline.elapsed / 4:
+            self._insure()
+        if self.space.n >= _LIVE_BOUND_QUBITS and not self.deadline.expired:
+            self.lower.improve(round_seconds * _LIVE_BOUND_SHARE)
 
     def _next_tolerance(self, found: Found, tight: float) -> float:
         """A loose solve is quicker, and its more central witness suggests better states."""
@@ -184,8 +182,9 @@ class Generation:
         return self.space.distinct(np.concatenate([self.space.spanning, keys]))
 
     def _record(self) -> None:
-        self.history.append([round(self.deadline.elapsed, 3), self.lower, self.upper])
+        self.history.append([round(self.deadline.elapsed, 3), self.lower.value, self.upper])
         self._tell()
 
     def _tell(self, more: str = "") -> None:
-        self.report(0, f"round {self.rounds}, between {self.lower:.8g} and {self.upper:.8g}{more}")
+        bounds = f"between {self.lower.value:.8g} and {self.upper:.8g}"
+        self.report(0, f"round {self.rounds}, {bounds}{more}")

@@ -100,7 +100,7 @@ class ExtentProblem:
             structure.embed(rows), structure.scale * coefficients
         )
         # Scaled so that no state overlaps it by more than 1, and so that <w|target> > 0.
-        witness = structure.join([run.witness / np.sqrt(run.ceiling) for run in runs])
+        witness = structure.join([run.lower.witness / np.sqrt(run.lower.ceiling) for run in runs])
         witness = witness * np.sign(np.vdot(witness, self.target))
         return self._answer(decomposition, witness, runs, details)
 

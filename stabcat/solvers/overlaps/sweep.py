@@ -117,7 +117,7 @@ class Sweep:
         done, total = 0, sum(map(len, self._blocks))
         for rank, blocks in enumerate(self._blocks, 1):
             level = np.empty(self._counts[rank] if rank < self._n else 0, below.dtype)
-            tasks = ((block, rank, below, level, found.floor, limit) for block in blocks)  # noqa: B023
+            tasks = ((block, rank, below, level, found.floor, limit) for block in blocks)
             expected = done + len(blocks)
             for keys, values in threads.run(self._block, tasks, deadline):
                 found, done = found.including(keys, values), done + 1

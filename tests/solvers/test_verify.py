@@ -1,0 +1,93 @@
+import json
+
+import pytest
+
+import stabcat
+
+
+@pytest.fixture(scope="module")
+def extent():
+    return stabcat.solve("haar:4,0", "search", fresh=True, save=False)
+
+
+def change_id(data, with_generators):
+    term = data["terms"][0]
+    other = stabcat.StabiliserState(data["n"], int(term["state_id"]) ^ 1)
+    term["state_id"] = str(other.state_id)
+    if with_generators:
+        term["generators"] = list(other.generators)
+
+
+def nudge(pair):
+    pair[0] += 1e-4
+
+
+FORGERIES = {
+    "coefficient": lambda data: nudge(data["terms"][0]["coefficient"]),
+    "id": lambda data: change_id(data, with_generators=False),
+    "id and generators": lambda data: change_id(data, with_generators=True),
+    "generators": lambda data: data["terms"][0]["generators"].reverse(),
+    "target": lambda data: data["target"].reverse(),
+    "target's norm": lambda data: nudge(data["target"][0]),
+    "value": lambda data: data.update(value=data["value"] * 0.999),
+    "all numbers": lambda data: data.update(value=0.5, lower=0.5, upper=0.5),
+    "closed form": lambda data: data.update(closed_form="8/5"),
+    "flag": lambda data: data.update(lower=data["lower"] / 2),
+    "no terms": lambda data: data.update(terms=[]),
+    "huge coefficient": lambda data: data["terms"][0].update(coefficient=[1e300, 1e300]),
+}
+WITNESS_FORGERIES = {
+    "witness": lambda data: nudge(data["witness"][3]),
+    "no witness": lambda data: data.update(witness=None),
+    "zero witness": lambda data: data.update(witness=[[0, 0]] * 16),
+}
+
+
+@pytest.mark.parametrize("forgery", FORGERIES | WITNESS_FORGERIES)
+def test_an_altered_extent_is_rejected(cli, tmp_path, extent, forgery):
+    data = extent.to_json()
+    (FORGERIES | WITNESS_FORGERIES)[forgery](data)
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    run = cli("verify", tmp_path / "result.json", "--json")
+    assert run.returncode == 1
+    assert json.loads(run.stdout)["problems"] and not json.loads(run.stdout)["certified"]
+
+
+@pytest.mark.parametrize("forgery", FORGERIES)
+def test_an_altered_fidelity_is_rejected(forgery):
+    data = stabcat.fidelity("haar:4,0").to_json()
+    FORGERIES[forgery](data)
+    assert not stabcat.verify(data).passed
+
+
+def test_a_consistent_fidelity_with_the_wrong_state_is_rejected():
+    result = stabcat.fidelity("haar:5,0")
+    data, overlap = result.to_json(), result.target[0]
+    generators = stabcat.StabiliserState(5, 0).generators
+    data["terms"] = [stabcat.Term(0, overlap, generators).to_json()]
+    data |= dict.fromkeys(("value", "lower", "upper"), abs(overlap) ** 2)
+    checked = stabcat.verify(data)
+    assert not checked.passed and checked.upper == pytest.approx(result.value)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_true_result_passes_from_a_file(cli, tmp_path, extent, encoding):
+    (tmp_path / "result.json").write_text(json.dumps(extent.to_json()) + "\r\n", encoding)
+    assert cli("verify", tmp_path / "result.json").returncode == 0
+
+
+def test_the_bounds_are_recomputed_and_not_copied(extent):
+    checked = stabcat.verify(extent.to_json() | {"lower": 1.0, "upper": 9.0, "certified": False})
+    assert checked.certified
+    assert (checked.lower, checked.upper) == pytest.approx((extent.lower, extent.upper))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [("", "not JSON"), ("{}\n{}", "more than one"), ("[" * 10**5, "JSON"), ('{"n": 1}', "id")],
+    ids=["empty", "two", "nested", "partial"],
+)
+def test_a_file_that_is_no_result_gets_one_sentence(cli, tmp_path, content, message):
+    (tmp_path / "result.json").write_text(content)
+    run = cli("verify", tmp_path / "result.json")
+    assert run.returncode == 2 and message in run.stderr
