@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any, ClassVar, Unpack
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ._computing import Options, Resources, Run
 from .errors import InputError, SolverError
@@ -93,6 +94,10 @@ class RankJob:
         return None
 
     def run(self, target: Target, resources: Resources) -> Answer:
+        with threadpool_limits(1):  # the chains are the threads, and BLAS's would fight them
+            return self._search(target, resources)
+
+    def _search(self, target: Target, resources: Resources) -> Answer:
         search = RankSearch(target.vector, self.target, self.seed, resources.deadline)
         if saved := _shortest(_saved(self.store, "rank", target.vector), EXACT):
             search.start_from("saved result", saved.decomposition)
@@ -146,15 +151,16 @@ class SparsifyJob:
             extent = saved or _extent(target, replace(resources, keeps_files=False))
             return extent.decomposition, extent.lower
 
-        return approximate(
-            target.vector,
-            float(self.error),
-            self.seed,
-            resources.deadline,
-            optimum,
-            is_optimum_known=saved is not None,
-            exact=None if exact is None else exact.decomposition,
-        )
+        with threadpool_limits(1):
+            return approximate(
+                target.vector,
+                float(self.error),
+                self.seed,
+                resources.deadline,
+                optimum,
+                is_optimum_known=saved is not None,
+                exact=None if exact is None else exact.decomposition,
+            )
 
 
 def _check_whole(name: str, value: Any, least: int) -> None:
@@ -197,8 +203,5 @@ def _quick_optimum(
             part = replace(target, vector=vector)
             answer = _extent(part, Resources(workers, deadline, resources.home, False))
         except SolverError:
-            answer = None
-    if deadline.interrupted:
-        resources.deadline.interrupted = True
-        resources.deadline.flag.fill(1)
-    return answer.decomposition if answer is not None and answer.certified else None
+            return None
+    return answer.decomposition if answer.certified else None

@@ -67,7 +67,7 @@ def approximate(
     details = {
         "method": "sampling",
         "solver": "stabcat",
-        "status": "interrupted" if deadline.interrupted else "error reached",
+        "status": deadline.reason or "error reached",
         "error": float(np.linalg.norm(vector - result.vector())),
         "term_bound": 1 + extent / error / error,
         "started_from": name,

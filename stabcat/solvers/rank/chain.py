@@ -117,7 +117,8 @@ class Chain:
             missing = np.abs(vector - terms.coefficients @ terms.rows).round(14)
             rows = np.concatenate([basis_rows(len(vector), missing.argmax()[None]), terms.rows])
             allowed = work if count == last else work * count / last**2 / 2
-            terms, spent = self._anneal(vector, rows, allowed)
+            climb = 4 * qubits_of(len(vector)) / count * sweep_work(len(vector), count)
+            terms, spent = self._anneal(vector, rows, max(allowed, climb))
             work -= spent
             if terms.distance(vector) < EXACT:
                 return terms
@@ -161,6 +162,8 @@ class Chain:
                 moves = openings(magic)
             move = moves[self._random.integers(len(moves))]
             opened = self.open_with(move, magic, terms.size - 1, work * 0.7)
+            if opened is None and "product" in openings(magic):
+                opened = self._multiply(magic, work * 0.3)
             if opened is not None and opened.size < terms.size:
                 terms = opened
             terms = self.shorten(magic, terms, 2, work * 0.3)

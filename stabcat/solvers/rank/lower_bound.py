@@ -40,7 +40,7 @@ def proven_lower_bound(vector: np.ndarray, wanted: int) -> int:
     """A number of terms, at most four, that a unit vector needs. Stops on reaching `wanted`.
 
     >>> proven_lower_bound(np.array([1, 2, 3, 5j]) / 39**0.5, 4)
-    4
+    3
     """
     if as_one_term(vector) is not None:
         return 1

@@ -12,7 +12,6 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import Progress, progress
@@ -77,8 +76,7 @@ class RankSearch:
         optimum: Callable[[np.ndarray], Decomposition | None] | None = None,
     ) -> Answer:
         """Search until done or out of time. `optimum` gives a vector's extent, if that is cheap."""
-        # Each chain has one thread, whatever BLAS would like.
-        with threadpool_limits(1), progress("Rank search") as report:
+        with progress("Rank search") as report:
             for number in count():
                 if self._best.size <= self._enough or self._deadline.expired:
                     break
@@ -150,10 +148,10 @@ class RankSearch:
         best = (self._found_by, self._frame.restrict(self._best).decomposition())
         fresh = [(move, None) for move in openings(self._frame.magic)]
         random = np.random.default_rng([self._seed, self._chains, 1])
-        choices: list[tuple[str, Decomposition | None]] = [*self._untried]
+        choices: list[tuple[str, Decomposition | None]] = [fresh[0], *self._untried]
         self._untried = []
         while len(choices) < size:
-            choices += [*fresh, best]
+            choices += [*reversed(fresh), best]
             if random.random() < 0.25:
                 choices.append(self._starts[random.integers(len(self._starts))])
         # Half of the chains aim at the target if there is one, and the others at any gain.
@@ -177,7 +175,7 @@ class RankSearch:
         elif size <= self._enough:
             status = "target reached"
         else:
-            status = "interrupted" if self._deadline.interrupted else "time limit"
+            status = str(self._deadline.reason)
         details = {
             "method": "annealing",
             "solver": "stabcat",
