@@ -13,7 +13,7 @@ from ..stabiliser.counting import MAX_QUBITS
 from .limits import MAX_FORMULA_LENGTH, too_many_qubits
 from .normalising import reverse_qubits
 
-_COMMENT = re.compile(r"//.*|/\*[\s\S]{0,10000}?\*/")
+_COMMENT = re.compile(r"//.*|/\*[\s\S]*?(?:\*/|\Z)")
 _START = re.compile(r'\s*(OPENQASM\s+(?P<version>[0-9])|include\s+"|qreg\s|qubit\b[^,\n]*;)', re.I)
 _REGISTER = re.compile(r"\b(?:(qreg|creg)\s+\w+\s*|(qubit|bit)\s*)\[\s*([0-9]{1,100})\s*\]")
 _MAX_CLASSICAL_BITS = 100_000

@@ -53,24 +53,28 @@ def _read(value: Any, source: Source, depth: int) -> np.ndarray:
         return value.vector
     if isinstance(value, Mapping):
         return _read_map({str(key): entry for key, entry in value.items()}, source, depth)
-    if _is_list(value):
-        if len(value) > MAX_AMPLITUDES and not source.columns:
-            check_length(len(value), source.name)
-        if (
-            len(value) == 1
-            and isinstance(value[0], Mapping)
-            and not part_keys([*map(str, value[0])])
-        ):
-            if any(_is_list(entry) or bits_in(str(key)) for key, entry in value[0].items()):
-                return _read(value[0], source, depth + 1)
-        if len(value) and all(isinstance(entry, Mapping) for entry in value):
-            return _read_records(value, source)
-        if len(value) and all(_is_list(entry) and len(entry) for entry in value):
-            if any(isinstance(row[0], str) and is_plainly_bits(row[0]) for row in value):
-                rows = [Row(None, [_cell(entry) for entry in row]) for row in value]
-                if len({len(row.cells) for row in rows}) == 1:
-                    return read_columns(rows, None, source)
-    return read_array(np.array(_numbers(value, depth)), source)
+    entries = list(value) if _is_list(value) else [value]
+    if len(entries) > MAX_AMPLITUDES and not source.columns:
+        check_length(len(entries), source.name)
+    if entries and all(isinstance(entry, Mapping) for entry in entries):
+        if len(entries) == 1 and _may_be_state(entries[0]):
+            return _read(entries[0], source, depth + 1)
+        return _read_records(entries, source)
+    if _are_labelled_rows(entries):
+        rows = [Row(None, [_cell(entry) for entry in row]) for row in entries]
+        header = {2: ["bits", "amplitude"], 3: ["bits", "re", "im"]}[len(entries[0])]
+        return read_columns(rows, header, source)
+    return read_array(np.array(_numbers(entries, depth)), source)
+
+
+def _are_labelled_rows(entries: list[Any]) -> bool:
+    """Whether a list is like [["01", 0.6], ["10", 0.8]]."""
+    if not all(_is_list(row) and 2 <= len(row) == len(entries[0]) <= 3 for row in entries):
+        return False
+    labelled = [row for row in entries if isinstance(row[0], str) and bits_in(row[0])]
+    if any(is_plainly_bits(row[0]) for row in labelled):
+        return True
+    return 0 < len(labelled) == len(entries) and not isinstance(entries[0][1], str)
 
 
 def _read_map(entries: dict[str, Any], source: Source, depth: int) -> np.ndarray:

@@ -102,7 +102,7 @@ def read_numbers(value: Any, source: Source) -> np.ndarray:
     if hasattr(value, "toarray"):
         check_shape(tuple(value.shape), source.name)
         value = value.toarray()
-    if np.ma.is_masked(value) if isinstance(value, np.ndarray) else False:
+    if _is(value, "numpy", "MaskedArray") and value.mask.any():
         raise InputError(f"{source} has masked entries; fill them first.")
     if hasattr(value, "columns") and hasattr(value, "to_dict"):  # a data frame has a header
         check_shape(tuple(value.shape), source.name)

@@ -22,7 +22,8 @@ from .text.formulas import evaluate
 from .text.listing import CLOSERS, map_of
 from .text.tokens import FUNCTIONS, tokens_of
 
-_KET = re.compile(r"\|[^|>\n]{0,200}(?:>|\\rangle)|\\ket\{")
+_ENOUGH_TO_TELL = 2000  # characters of a line
+_TITLE_IN_BRACKETS = re.compile(r"\s*(?:\[[^\W\d]{3}[\w .-]*\]|\|(?![ij]>)[^\W\d]\w*>)")
 _KET_AS_LABEL = re.compile(
     r"""^["'|\s]*\|[01 ]+>["']? (?: \s*[,;:=\t] | \s+\|\s | \s+[+-]?[\w.(][^|]*$ )
       | [,;\t]\s*["']?\|[01 ]+>""",
@@ -99,36 +100,41 @@ def _filled_lines(text: str, source: Source) -> list[Line]:
 def _parse_formula(text: str, lines: list[Line]) -> tuple[str, Any]:
     """The text without any "psi =", and the value of its list or kets; None for a table."""
     for number, line in lines[:MAX_TITLE_ROWS]:
-        if assignment := _ASSIGNMENT.match(line[:2000]):
-            *above, rest = text.split("\n", number - 1)
-            text, line = "\n".join([*above, rest[assignment.end() :]]), line[assignment.end() :]
-        kind = _kind_of(line[:2000], is_last=number == lines[-1][0])
+        is_last = number == lines[-1][0]
+        assignment = _ASSIGNMENT.match(line[:_ENOUGH_TO_TELL])
+        cut = assignment.end() if assignment else 0
+        kind = _kind_of(line[cut:_ENOUGH_TO_TELL], is_last)
+        if kind == "prose" or (kind == "numbers" and assignment and not is_last):
+            continue  # a title, or a line such as "n = 3"
+        *above, rest = text.split("\n", number - 1)
         if kind == "formula":
-            return text, evaluate(text.split("\n", number - 1)[-1], number)
-        if kind == "numbers":
-            break
+            return text, evaluate(rest[cut:], number)
+        return "\n".join([*above, rest[cut:]]), None
     return text, None
 
 
 def _kind_of(line: str, is_last: bool) -> str:
     """Whether a line is prose, the start of a formula, or a row of numbers."""
-    has_kets = bool(_KET.search(line)) and not _KET_AS_LABEL.search(line)
-    is_one_tuple = is_last and len(re.findall(r"\([^()]*,", line)) <= 1
+    tokens = list(tokens_of(line))[:-1]
+    has_kets = any(token.kind == "ket" for token in tokens) and not _KET_AS_LABEL.search(line)
+    if not is_last and _TITLE_IN_BRACKETS.match(line):
+        return "prose"
     before, depth, in_tuple = "", 0, False
-    for token in list(tokens_of(line))[:-1]:
+    for place, token in enumerate(tokens):
         sign = token.text if token.kind == "sign" else ""
-        if has_kets and (token.kind == "ket" or (token.kind == "unknown" and is_last)):
-            return "formula"
         if token.kind == "unknown":
-            return "formula" if in_tuple and is_one_tuple else "prose"
+            return "formula" if is_last and has_kets else "prose"
+        if token.kind == "ket" and has_kets:
+            return "formula"
         if sign in ("[", "{") and before not in (*FUNCTIONS, "complex", "^", "frac", "}"):
             return "formula"
         if sign in (",", ";", ":", "|") and not depth:
             return "numbers" if re.match(r"\W*[0-9]", line) else "prose"
         in_tuple |= sign == ","
         depth += (sign in CLOSERS) - (sign in CLOSERS.values())
-        if in_tuple and not depth and not is_one_tuple:
-            return "numbers"  # one of several (re, im) pairs
+        if in_tuple and not depth:  # a tuple is the whole state, unless others follow it
+            alone = is_last and all(later.text != "," for later in tokens[place:])
+            return "formula" if alone else "numbers"
         before = token.text
     if in_tuple or (depth > 0 and before == "("):
         return "formula"

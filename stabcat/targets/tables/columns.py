@@ -55,7 +55,7 @@ def read_columns(rows: list[Row], header: list[str] | None, source: Source) -> n
                 "the rest."
             )
         return _gather(rows, list(source.columns), source)
-    if header and (source.names or any(role_of(name) not in (None, "vague") for name in header)):
+    if header and (source.names or _is_telling(header, rows)):
         return _gather(rows, _roles_by_header(rows, header, source), source)
     source.check_names_used()
     readings = {",".join(roles): _gather(rows, roles, source) for roles in _guesses(rows, source)}
@@ -68,6 +68,15 @@ def read_columns(rows: list[Row], header: list[str] | None, source: Source) -> n
     if len(readings) > 1 and all(cell in ("0", "1", "-1") for row in rows for cell in row.cells):
         raise source.ambiguous(list(readings))  # a norm of 1 is no evidence among such numbers
     return source.settle(readings)
+
+
+def _is_telling(header: list[str], rows: list[Row]) -> bool:
+    """Whether a header says what the columns hold, which the title "State amplitudes" does not."""
+    roles = {role_of(name) for name in header} - {None, "vague"}
+    if roles == {"amplitude"} and len(header) == 2:
+        columns = [_column(rows, 0), _column(rows, 1)]
+        return any(are_labels(cells) or not any(map(is_number, cells)) for cells in columns)
+    return bool(roles)
 
 
 def _column(rows: list[Row], place: int) -> list[str]:

@@ -8,24 +8,28 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..limits import MAX_AMPLITUDES, MAX_CELL_LENGTH, too_many_numbers
+from ...errors import InputError
+from ...stabiliser.counting import MAX_QUBITS
+from ..limits import MAX_AMPLITUDES, MAX_CELL_LENGTH, MAX_FORMULA_LENGTH, too_many_numbers
+from ..normalising import norm
 from ..source import Source, is_normalised
 from ..text.cells import cell_value, is_number
-from ..text.listing import join_padded_numbers
 from .columns import Row
 from .labels import are_labels
-from .titles import MAX_TITLE_ROWS
+from .titles import MAX_TITLE_ROWS, is_header
 
 Line = tuple[int, str]
 SPACES = " "
 _MAX_PIECES = 8 * MAX_AMPLITUDES  # of one line, in which "0.5 + 0.5 I" is four
 
 _QUOTED_OR_BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|\|[01 ]+>')
-_SPACED_OPERATOR = re.compile(r"(?<=\S)\s+([+-])\s+|(?<=[^\s+-][+-])\s+|(?<!\s)\s*([*/^])\s*")
+_BRACKET = re.compile(r"[()\[\]{}]")
+_SPACED_OPERATOR = re.compile(r" ?([+-]) | ?([*/^]) ?")
 _SPACED_UNIT = re.compile(
     r"(?<=[0-9.)\]])([+-][0-9.]+(?:(?:[eE]|\*\^)[+-]?[0-9]+)?) +(?=(?i:im|[ij])\b)"
 )
 _REST_OF_NUMBER = re.compile(r"(?i:(?:[+-].*)?(?:im|[ij]))|[A-Z][a-z]*[\[^].*")
+_WORDS = re.compile(r"(?<![0-9])[^\W\d]{3}|^\D*$")
 _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9])")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+")
 _WITH_COMMA = r"(?:0|[1-9][0-9]*)(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?"
@@ -37,6 +41,11 @@ def split_lines(lines: list[Line], source: Source) -> list[Row]:
     if len(lines) > MAX_AMPLITUDES + MAX_TITLE_ROWS:
         raise too_many_numbers(source.name, f"{len(lines)} lines of")
     for number, text in lines:
+        if len(text) > MAX_FORMULA_LENGTH:
+            raise InputError(
+                f"{source.at(number)}: the line is past the limit of {MAX_FORMULA_LENGTH:,} "
+                f"characters, and stabcat handles at most {MAX_QUBITS} qubits."
+            )
         if max(*map(text.count, ",;\t|"), len(text.split(None, _MAX_PIECES))) > _MAX_PIECES:
             raise too_many_numbers(f"Line {number} of {source}", f"more than {MAX_AMPLITUDES}")
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "), re.IGNORECASE)
@@ -55,8 +64,8 @@ def split(text: str, delimiter: str) -> list[str]:
     (['0,5', '(1,2)', '3'], ['0.5+0.5i', '-1'])
     """
     if delimiter == SPACES:
-        text = _SPACED_OPERATOR.sub(r"\1\2", join_padded_numbers(text).strip().rstrip(",;"))
-        text = " ".join(_SPACED_UNIT.sub(r"\1", text).split())
+        text = " ".join(text.strip().strip(",;").split())
+        text = _SPACED_UNIT.sub(r"\1", _SPACED_OPERATOR.sub(r"\1\2", text))
     elif delimiter != ";":
         text = text.rstrip(" ").removesuffix(";")
     if delimiter == "|":
@@ -65,18 +74,21 @@ def split(text: str, delimiter: str) -> list[str]:
     if '"' in text:
         with suppress(csv.Error):  # a cell past its limit is past ours too
             pieces = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    return [_trimmed(cell) for cell in _with_brackets_whole(pieces, delimiter)]
+
+
+def _with_brackets_whole(pieces: list[str], delimiter: str) -> list[str]:
     cells: list[str] = []
     depth = 0
     for piece in pieces:
-        if depth > 0:
+        if depth > 0 and len(cells[-1]) <= MAX_CELL_LENGTH:
             cells[-1] += delimiter + piece
         else:
             cells.append(piece)
-        if depth > 0 or not piece[:1].isdigit() or not piece[-1:].isdigit() or "(" in piece:
-            depth = max(0, depth + sum(map(piece.count, "([{")) - sum(map(piece.count, ")]}")))
-        if depth and len(cells[-1]) > MAX_CELL_LENGTH:
-            depth = 0
-    return [_trimmed(cell) for cell in cells]
+        brackets = "".join(_BRACKET.findall(piece))
+        if brackets not in ("", "()"):
+            depth = max(0, depth + sum(1 if bracket in "([{" else -1 for bracket in brackets))
+    return cells
 
 
 def _trimmed(cell: str) -> str:
@@ -86,52 +98,57 @@ def _trimmed(cell: str) -> str:
 
 def _delimiter_of(lines: list[Line], source: Source) -> str:
     """The first separator that stands inside at least half of the lines that hold numbers."""
-    texts = [text for _, text in lines]
-    numeric = [text for text in texts if not re.search(r"(?<![0-9])[^\W\d]{3}", text[:200])]
-    sample = [text[:5000] for text in (numeric or texts)]
-    bare = [_QUOTED_OR_BRACKETED.sub("x", text).strip().rstrip(";,") for text in sample]
+    texts = [text[:5000].strip(" ") for _, text in lines]
+    sample = [text for text in texts if not _WORDS.search(text[:200])] or texts
+    header = texts[texts.index(sample[0]) - 1] if texts[0] != sample[0] else ""
+    bare = [_QUOTED_OR_BRACKETED.sub("x", text).strip().rstrip(";,").lstrip("=") for text in sample]
     for delimiter in (";", "\t", "|", ",", ":", "="):
-        if 2 * sum(delimiter in text.lstrip("=") for text in bare) < len(bare):
+        if 2 * sum(delimiter in text for text in bare) < len(bare):
             continue
         if delimiter == "\t" and all(",\t" in text for text in bare):
             continue
-        if delimiter != "," or not _commas_are_decimal(sample, texts, source):
+        if delimiter != "," or not _commas_are_decimal(sample, header, source):
             return delimiter
-    # One column of a wider sheet has its separators at the ends of the lines.
-    return next((d for d in ";," if all(text.lstrip().startswith(d) for text in sample)), SPACES)
+    # Where the other columns of a sheet are empty, its separators are at the ends of the lines.
+    for delimiter in ";\t,":
+        if delimiter in header and all(delimiter in (text[0], text[-1]) for text in sample):
+            return delimiter
+    return SPACES
 
 
-def _commas_are_decimal(sample: list[str], texts: list[str], source: Source) -> bool:
+def _commas_are_decimal(lines: list[str], header: str, source: Source) -> bool:
     """Whether 0,5 is a half rather than two cells, in a file with no other separator."""
     if source.says("decimal-comma"):
         return True
-    joined = "\n".join(text.strip().rstrip(";") for text in sample)
-    header = next(
-        (text for text in texts if re.fullmatch(r"\D*[^\W\d]\D*,\D*[^\W\d]\D*", text)), ""
-    )
-    if source.columns or "." in joined or "," in _DECIMAL_COMMA.sub("", joined):
+    lines = [line.strip().rstrip(";") for line in lines]
+    text = "\n".join(lines)
+    if len(source.columns) > 1 and " " not in text:
         return False
-    if re.search(r"[0-9],[0-9]+,", joined) or (header and ", " not in header):
+    if "." in text or "," in _DECIMAL_COMMA.sub("", text) or re.search("[0-9],[0-9]+,", text):
         return False
-    numbers = joined.split("\n")
-    if not all(map(_ONE_NUMBER.fullmatch, numbers)):
-        return bool(re.search(r"[0-9,>] +[+-]?[0-9]+,[0-9]", joined))
-    if len(numbers) == 1 or not all(is_number(text.replace(",", ".")) for text in numbers):
+    if header.count(",") == 1 and is_header(split(header, ",")):
         return False
-    decimals = np.array([cell_value(text.replace(",", ".")) for text in numbers])
-    one_digit = not re.search(r",[0-9]{2}", joined)
-    normalised = abs(np.linalg.norm(decimals) - 1) < 1e-9 if one_digit else is_normalised(decimals)
-    if re.search(r",0[0-9]", joined) or any(text.count(",") > 1 for text in numbers):
+    if not all(map(_ONE_NUMBER.fullmatch, lines)):
+        return bool(re.search(r"[0-9>:] +[+-]?[0-9]+,[0-9]|,[0-9]+ +[+-]?[0-9]", text))
+    numbers = text.replace(",", ".").split("\n")
+    if len(lines) == 1 or not all(map(is_number, numbers)):
+        return False
+    if source.columns or re.search(",0[0-9]", text) or any(line.count(",") > 1 for line in lines):
         return True
-    if normalised:
+
+    # Each line is now one decimal or two whole numbers, and only the norm can tell which.
+    decimals = np.array([cell_value(number) for number in numbers])
+    is_short = not re.search(",[0-9]{2}", text)
+    if all(line.endswith(",0") for line in lines):
+        return False  # both readings give the same numbers
+    if abs(norm(decimals) - 1) < 1e-9 if is_short else is_normalised(decimals):
         source.note_reading("decimal-comma", "re,im")
-    elif not one_digit:
+        return True
+    if not is_short or not all("," in line for line in lines) or re.search("-0,", text):
         raise source.ambiguous(["decimal-comma", "re,im"])
-    elif "," in min(numbers, key=lambda text: text.count(",")) and not are_labels(
-        [text.partition(",")[0] for text in numbers]
-    ):
+    if not are_labels([line.partition(",")[0] for line in lines]):
         source.note_reading("re,im", "decimal-comma")
-    return normalised
+    return False
 
 
 def _with_parts_joined(rows: list[Row]) -> list[Row]:

@@ -28,7 +28,7 @@ def read_table(rows: list[Row], source: Source, remark: list[str] | None = None)
         rows = [Row(line, list(cells)) for cells in columns if any(cells)]
     start = start_of_data(rows)
     title, data = (rows[start - 1] if start else None), rows[start:]
-    if title and (is_mistyped_amplitude(title, data) if data else not is_header(title.cells)):
+    if title and data and is_mistyped_amplitude(title, data):
         check_numbers(title, source)
     # Where files were joined, the header comes again.
     data = [row for row in data if not title or row.cells != title.cells]

@@ -29,15 +29,17 @@ def is_header(cells: list[str]) -> bool:
     return any(role_of(cell) not in (None, "vague") for cell in _filled(cells))
 
 
-def _is_title(cells: list[str]) -> bool:
+def _is_title(row: Row, last: Row) -> bool:
     """Whether a row is words, rather than numbers with a mistake among them."""
-    filled = _filled(cells) or ["0"]
+    filled = _filled(row.cells) or ["0"]
     if is_plainly_bits(filled[0]) or _MISSING_VALUE.fullmatch(filled[0]):
         return False
     words = [cell for cell in filled if re.search(r"[^\W\d]", cell) and not is_number(cell)]
     if words[:1] != filled[:1]:
         return len(words) > 1 and 2 * len(words) > len(filled)
-    return 2 * len(words) > len(filled) or filled[0].endswith((":", "="))
+    is_unlike_data = row.width != last.width and re.search(r"[^\W\d]{3}", filled[0]) is not None
+    is_setting = filled[0].endswith((":", "=")) or filled[1:2] == ["="]
+    return 2 * len(words) > len(filled) or is_unlike_data or is_setting
 
 
 def _is_pandas_header(rows: list[Row], place: int) -> bool:
@@ -58,9 +60,13 @@ def start_of_data(rows: list[Row]) -> int:
             start, numeric = place + 1, 0
         elif _is_pandas_header(rows, place) and not numeric:
             return place + 1
-        elif start and _is_full_header(rows[start - 1].cells):
+        elif (
+            start
+            and _is_full_header(above := rows[start - 1].cells)
+            and len(above) == len(row.cells)
+        ):
             break
-        elif _is_title(row.cells) and not numeric:
+        elif not numeric and row is not rows[-1] and _is_title(row, rows[-1]):
             start = place + 1
         elif is_number(row.cells[0]) and (numeric := numeric + 1) > 1:
             break
@@ -80,8 +86,9 @@ def header_for(cells: list[str], data: list[Row]) -> list[str] | None:
         return None
     if len(cells) == width - 1 and are_labels([row.cells[0] for row in data]):
         return ["", *cells]  # R and pandas may leave the index without a heading
-    if _is_full_header(cells) or (Row(None, cells).width <= width and len(cells) >= used):
-        return cells
+    fits = Row(None, cells).width <= width and len(cells) >= used
+    if fits or (_is_full_header(cells) and "im" in map(role_of, filled)):
+        return cells  # even if it does not fit, so that a lost column is noticed
     # Where spaces separate the columns, they also cut "real part" in two.
     known = [cell for cell in filled if role_of(cell) not in (None, "vague")]
     return known if len(known) == used > 1 else None

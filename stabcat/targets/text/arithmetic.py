@@ -27,6 +27,10 @@ class FormulaError(Exception):
         self.line = line
 
 
+class UnreadableError(FormulaError):
+    """The text is no formula at all, as opposed to one without a usable value."""
+
+
 @dataclass(frozen=True, eq=False)
 class Ket:
     vector: np.ndarray

@@ -6,7 +6,7 @@ import cmath
 import re
 
 from ..limits import MAX_CELL_LENGTH, quoted
-from .arithmetic import FormulaError
+from .arithmetic import FormulaError, UnreadableError
 from .formulas import evaluate
 
 _REAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
@@ -40,10 +40,10 @@ def cell_value(text: str) -> complex:
     try:
         value = evaluate(text)
     except FormulaError as error:
-        is_syntax = str(error).endswith(("not a number", "out of place", "formula does"))
-        named = quoted(text) in str(error)
-        reason = f"in {quoted(text)}, " * (not named) + str(error)
-        raise FormulaError(f"{quoted(text)} is not a number" if is_syntax else reason) from None
+        if isinstance(error, UnreadableError):
+            raise FormulaError(f"{quoted(text)} is not a number") from None
+        is_named = quoted(text) in str(error) or text.lstrip("+-").isalpha()
+        raise FormulaError(str(error) if is_named else f"in {quoted(text)}, {error}") from None
     if isinstance(value, list) and all(isinstance(part, complex) for part in value):
         if len(value) == 1:
             return value[0]

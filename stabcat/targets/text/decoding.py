@@ -35,7 +35,9 @@ _COMMENT = re.compile(
     r"""(?:\#(?!N/A|[A-Z/0]+[!?]|\#\#+(?:[,;\t]|$)) | (?<!\S)(?:%|//(?![0-9])|!\s)) .*""",
     re.VERBOSE | re.MULTILINE,
 )
-_BLOCK_COMMENT = re.compile(r"\(\*.{0,10000}?\*\)|/\*.{0,10000}?\*/", re.DOTALL)
+_CODE_FENCE = re.compile(r"^ *```\w* *$", re.MULTILINE)
+# A comment that is never closed matches the rest of the text, so that no search is repeated.
+_BLOCK_COMMENT = re.compile(r"\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)", re.DOTALL)
 
 
 def decode(data: bytes, source: str) -> str:
@@ -80,8 +82,13 @@ def plain(text: str) -> str:
 
 
 def without_comments(text: str) -> str:
-    """The text without the comments of Python, MATLAB, Mathematica or C; lines keep their place."""
+    """The text without comments or Markdown's code fences. Lines keep their numbers."""
     if "(*" in text or "/*" in text:
-        text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+        text = _BLOCK_COMMENT.sub(_blanked, text)
+    text = _CODE_FENCE.sub("", text) if "```" in text else text
     has_marker = any(marker in text for marker in ("#", "%", "//", "!"))
     return _COMMENT.sub("", text) if has_marker else text
+
+
+def _blanked(comment: re.Match[str]) -> str:
+    return "\n" * comment[0].count("\n") if comment[0].endswith(("*)", "*/")) else comment[0]

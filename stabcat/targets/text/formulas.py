@@ -8,9 +8,9 @@ import numpy as np
 
 from ..limits import MAX_FORMULA_LENGTH, MAX_NESTING, quoted
 from . import arithmetic
-from .arithmetic import FormulaError, Ket, add, divide, multiply, number_in
+from .arithmetic import FormulaError, Ket, UnreadableError, add, divide, multiply, number_in
 from .listing import CLOSERS, brackets_with_commas, join_padded_numbers, map_of, rows_or_run
-from .tokens import CONSTANTS, FUNCTIONS, Token, tokens_of
+from .tokens import CONSTANTS, FUNCTIONS, Cursor, Token, tokens_of
 
 
 def evaluate(text: str, first_line: int = 1) -> Any:
@@ -28,56 +28,30 @@ def evaluate(text: str, first_line: int = 1) -> Any:
         with np.errstate(all="raise", under="ignore"):
             return parser.document()
     except FormulaError as error:
-        raise FormulaError(str(error), error.line or parser.last.line) from None
+        error.line = error.line or parser.last.line
+        raise
     except (ArithmeticError, ValueError):
         raise FormulaError("a value is too large or undefined", parser.last.line) from None
 
 
-class _Parser:
+class _Parser(Cursor):
     """Recursive descent. `spaced` is true where spaces separate entries, as in [1 -1]."""
 
     def __init__(self, tokens: list[Token]) -> None:
-        self.tokens, self.place, self.depth = tokens, 0, 0
+        super().__init__(tokens)
+        self.depth = 0
         self.with_commas = brackets_with_commas(tokens)
 
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.place]
-
-    @property
-    def last(self) -> Token:
-        return self.tokens[max(self.place - 1, 0)]
-
-    def sees(self, *signs: str) -> bool:
-        return self.next.kind == "sign" and self.next.text in signs
-
-    def takes(self, *signs: str) -> bool:
-        seen = self.sees(*signs)
-        self.place += seen
-        return seen
-
-    def unexpected(self) -> FormulaError:
-        token = self.next
-        if token.kind == "end":
-            clause = "the text ends before the formula does"
-        elif token.text == "...":
-            clause = "'...' stands for amplitudes that were not printed, so save the array instead"
-        elif token.text in ("nan", "inf", "infinity", "nanj", "infj", "indeterminate"):
-            clause = f"an amplitude is {'infinite' if 'inf' in token.text else 'NaN'}"
-        elif token.kind == "unknown":
-            clause = f"{quoted(token.written)} is not a number"
-        else:
-            clause = f"{quoted(token.written)} is out of place"
-        return FormulaError(clause, token.line)
-
     def document(self) -> Any:
-        """One value, or a list or map on each line."""
+        """One value, a list or map on each line, or a term of a sum of kets on each line."""
         values = [self.sum(False)]
         while self.takes(",", ";") or self.next.kind != "end":
-            if self.next.kind != "end":
-                if not isinstance(values[-1], list | dict) or not self.sees(*CLOSERS):
-                    raise self.unexpected()
+            if isinstance(values[-1], list | dict) and self.sees(*CLOSERS):
                 values.append(self.sum(False))
+            elif self.next.kind != "end":
+                if not isinstance(values[-1], Ket) or "\n" not in self.next.gap:
+                    raise self.unexpected()
+                values[-1] = add(values[-1], self.sum(False))
         return values if len(values) > 1 else values[0]
 
     def sum(self, spaced: bool) -> Any:
@@ -174,7 +148,7 @@ class _Parser:
             if name == "sqrt" and self.next.kind == "number":
                 return FUNCTIONS[name](self.atom())
         if not self.sees(*CLOSERS):
-            raise FormulaError(f"{quoted(self.last.written)} is not a number")
+            raise UnreadableError(f"{quoted(self.last.written)} is not a number")
         if name == "frac":
             return divide(self.group(), self.group())
         value = self.group()

@@ -8,6 +8,9 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from ..limits import quoted
+from .arithmetic import FormulaError, UnreadableError
+
 CONSTANTS = {"i": 1j, "j": 1j, "im": 1j, "pi": complex(math.pi), "e": complex(math.e)}
 FUNCTIONS: dict[str, Callable[[complex], complex]] = {
     "sqrt": cmath.sqrt,
@@ -33,7 +36,8 @@ _SYNONYMS |= {"arccos": "acos", "arcsin": "asin", "arctan": "atan", "imaginaryi"
 
 _TOKEN = re.compile(
     r"""
-    (?P<space> (?: \s | \\\n | \\[,;!\ ] | \$ | \\(?:left|right|[bB]igg?[lr]?)(?![a-z]) )+ )
+    (?P<space> (?: \s | (?:\\|\.\.\.)\n
+                 | \$ | \\[,;!\ ] | \\(?:left|right|[bB]igg?[lr]?)(?![a-z]) )+ )
   | (?P<number> (?: [0-9]+ (?:\.(?!\.\.)[0-9]*)? | \.[0-9]+ ) (?:`+[0-9.]*)?
                 (?: (?:[eEdDf]|\*\^) [+-]?[0-9]+ )? )
   | (?: \| | \\l?vert ) (?P<ket> [^|>\n\\]{0,200}? ) (?: \\right )? (?: > | \\rangle )
@@ -41,7 +45,8 @@ _TOKEN = re.compile(
   | \\mathrm\{ (?P<upright> [ije] ) \}
   | \\\[ (?P<escaped> [A-Za-z]+ ) \]
   | (?P<julia_type> (?:Complex|Rational|Vector|Matrix) \{ [A-Za-z][\w{}]{0,50} \} (?=\[) )
-  | (?: \\ | (?:np|numpy|jnp|torch|math|cmath|qutip)\. )? (?P<word> (?:[ij]|sqrt)(?=[0-9]) | [A-Za-z_][A-Za-z_0-9]* )
+  | (?: \\ | (?:np|numpy|jnp|torch|math|cmath|qutip)\. )?
+    (?P<word> (?:[ij]|sqrt)(?=[0-9]) | [A-Za-z_][A-Za-z_0-9]* )
   | (?P<string> "[^"\n]*" | (?<![\])}])'[^'\n]*' )
   | (?P<sign> \.\.\. | \*\* | // | \.[*/'T] | . )
     """,
@@ -99,3 +104,39 @@ def _meanings(kind: str, text: str) -> list[tuple[str, str]]:
     if "".join(pieces) == text and ("pi" in pieces or "sqrt" in pieces or pieces[0] in "ij"):
         return [("number" if piece[0].isdigit() else "word", piece) for piece in pieces]
     return [("unknown", text)]
+
+
+class Cursor:
+    """A place in a list of tokens."""
+
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens, self.place = tokens, 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.place]
+
+    @property
+    def last(self) -> Token:
+        return self.tokens[max(self.place - 1, 0)]
+
+    def sees(self, *signs: str) -> bool:
+        return self.next.kind == "sign" and self.next.text in signs
+
+    def takes(self, *signs: str) -> bool:
+        seen = self.sees(*signs)
+        self.place += seen
+        return seen
+
+    def unexpected(self) -> FormulaError:
+        """The error for a next token that cannot stand there."""
+        kind, text, written, line, _ = self.next
+        if text == "...":
+            clause = "'...' stands for amplitudes that were not printed; save the array instead"
+            return FormulaError(clause, line)
+        if text in ("nan", "nanj", "indeterminate", "inf", "infj", "infinity"):
+            return FormulaError(f"an amplitude is {'infinite' if 'inf' in text else 'NaN'}", line)
+        if kind == "end":
+            return UnreadableError("the text ends before the formula does", line)
+        fault = "is not a number" if kind == "unknown" else "is out of place"
+        return UnreadableError(f"{quoted(written)} {fault}", line)

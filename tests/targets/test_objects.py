@@ -1,0 +1,183 @@
+"""Python objects and OpenQASM, on a state whose qubits all differ."""
+
+import json
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+import qutip
+import stim
+from oracles import first_positive, stim_amplitudes
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit import Parameter
+from qiskit.quantum_info import DensityMatrix, StabilizerState, Statevector
+from scipy import sparse
+
+import stabcat
+from stabcat import InputError, StabiliserState, amplitudes
+
+# The first qubit is |1>, the second |+i> and the third |0>.
+EXPECTED = np.kron(np.kron([0, 1], [1, 1j]), [1, 0]) / np.sqrt(2)
+GATES = stim.Circuit("X 0\nH 1\nS 1\nI 2")
+
+
+def circuit():
+    built = QuantumCircuit(3)
+    built.x(0)
+    built.h(1)
+    built.s(1)
+    return built
+
+
+def simulator():
+    running = stim.TableauSimulator()
+    running.do(GATES)
+    return running
+
+
+KET = qutip.tensor(qutip.basis(2, 1), qutip.Qobj([1, 1j]).unit(), qutip.basis(2, 0))
+OWN_ORDER = {
+    "circuit": circuit(),
+    "statevector": Statevector(circuit()),
+    "density matrix": DensityMatrix(circuit()),
+    "qiskit stabiliser state": StabilizerState(circuit()),
+    "tableau": GATES.to_tableau(),
+    "stim circuit": GATES,
+    "simulator": simulator(),
+    "pauli strings": [stim.PauliString(text) for text in ("-Z__", "_YZ", "__Z")],
+    "generators": ("-ZII", "+IYI", "+IIZ"),
+    "ket": KET,
+    "qutip operator": qutip.ket2dm(KET),
+    "stabiliser state": StabiliserState.from_generators("-ZII", "+IYI", "+IIZ"),
+}
+
+
+@pytest.mark.parametrize("endian", [None, "big", "little"])
+@pytest.mark.parametrize("name", OWN_ORDER)
+def test_each_library_puts_its_first_qubit_first(name, endian):
+    assert amplitudes(OWN_ORDER[name], endian=endian) == pytest.approx(EXPECTED)
+
+
+def test_qiskits_bare_amplitudes_need_little_endian(caplog):
+    state = Statevector(circuit())
+    for bare in (state.data, state.to_dict(), repr(state), str(state.to_dict())):
+        assert amplitudes(bare, endian="little") == pytest.approx(EXPECTED)
+    assert amplitudes(repr(state)) == pytest.approx(state.data)
+    assert "--endian little" in caplog.text
+
+
+def test_random_tableaus_agree_with_stim():
+    for n in range(1, 7):
+        tableau = stim.Tableau.random(n)
+        expected = first_positive(tableau.to_state_vector(endian="big"))
+        assert amplitudes(tableau) == pytest.approx(expected, abs=1e-6), tableau
+    assert amplitudes(stim.PauliString("-Y")) == pytest.approx(stim_amplitudes(["-Y"]))
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        [0.6, 0.8j],
+        (Fraction(3, 5), "0.8i"),
+        [[0.6], [0.8j]],
+        [[0.6, 0], [0, 0.8]],
+        {"0": 0.6, "1": 0.8j},
+        {1: 0.8j, 0: 0.6},
+        np.array([0.6, 0.8j], object),
+        sparse.csr_array([[0.6, 0.8j]]),
+        pd.Series([0.6, 0.8j]),
+        pd.DataFrame({"im": [0, 0.8], "re": [0.6, 0]}),
+        iter([0.6, 0.8j]),
+    ],
+    ids=lambda state: type(state).__name__,
+)
+def test_anything_like_an_array(state):
+    assert amplitudes(state).tolist() == [0.6, 0.8j]
+
+
+def test_a_result_and_its_json_stand_for_its_target():
+    result = stabcat.rank("haar:1,0", target=2, save=False)
+    for state in (result, json.dumps(result.to_json())):
+        assert amplitudes(state).tobytes() == amplitudes("haar:1,0").tobytes()
+
+
+def with_steps(*steps):
+    built = QuantumCircuit(1, 1)
+    for name, *arguments in steps:
+        getattr(built, name)(*arguments)
+    return built
+
+
+@pytest.mark.parametrize(
+    ("state", "message"),
+    [
+        (None, "not a state"),
+        (3, "not a state"),
+        ({1, 0}, "not a state"),
+        ([], "no amplitudes"),
+        ([1], "1 amplitude,"),
+        ([1, 0, 0], "3 amplitudes"),
+        ([0, 0], "zero vector"),
+        ([1, None], "not a number"),
+        ([1, 10**400], "too large"),
+        (np.array([1, np.nan]), "NaN at index 1"),
+        (np.array([np.inf, 1]), "infinite"),
+        (np.ones((3, 5)), "shape 3 by 5"),
+        (np.broadcast_to(1.0, 2**40), "at most 10 qubits"),
+        (QuantumCircuit(40), "40 qubits"),
+        (stim.Tableau(40), "40 qubits"),
+        (with_steps(("rx", Parameter("theta"), 0)), "theta"),
+        (with_steps(("h", 0), ("measure", 0, 0), ("h", 0)), "mid-circuit"),
+        (with_steps(("h", 0), ("reset", 0)), "mid-circuit"),
+        (DensityMatrix(np.eye(2) / 2), "mixed state"),
+        (stim.Circuit("H 0\nM 0"), "measures"),
+        ([stim.PauliString("XI"), stim.PauliString("ZI")], "anticommute"),
+        ([stim.PauliString("iX")], "imaginary"),
+        (KET.dag(), "bra"),
+        (qutip.basis(3, 0), "3 amplitudes"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_objects(state, message):
+    with pytest.raises(InputError, match=message):
+        amplitudes(state)
+
+
+def test_a_circuit_may_start_by_initialising():
+    assert amplitudes(with_steps(("reset", 0), ("initialize", [0.6, 0.8j]))) == pytest.approx(
+        [0.6, 0.8j]
+    )
+
+
+@pytest.mark.parametrize("dumps", [qasm2.dumps, qasm3.dumps])
+def test_openqasm(dumps, tmp_path, caplog):
+    measured = circuit()
+    measured.measure_all()
+    path = tmp_path / "psi.qasm"
+    path.write_text("// my circuit\n" + dumps(measured), encoding="utf-16")
+    for endian in (None, "little"):
+        assert amplitudes(path, endian=endian) == pytest.approx(EXPECTED)
+    assert "just before" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("OPENQASM 2.0;\nqreg q[1];\nnope q[0];", "line 3: .*nope"),
+        ("OPENQASM 3.0;\nqubit[1] q;\nh q[0", "not valid OpenQASM 3"),
+        ("OPENQASM 2.0;\nqreg q[4000000000];", "4000000000 qubits"),
+    ],
+)
+def test_bad_openqasm(text, message, tmp_path):
+    (tmp_path / "psi.qasm").write_text(text)
+    with pytest.raises(InputError, match=message):
+        amplitudes(tmp_path / "psi.qasm")
+
+
+def test_openqasm_without_qiskit_names_the_extra(tmp_path, monkeypatch):
+    (tmp_path / "psi.qasm").write_text(qasm2.dumps(circuit()))
+    monkeypatch.setitem(sys.modules, "qiskit", None)
+    with pytest.raises(InputError, match=r"stabcat\[qiskit\]"):
+        amplitudes(tmp_path / "psi.qasm")
