@@ -7,7 +7,7 @@ from typer import Exit, Option
 import stabcat
 from stabcat.runtime.reporting import format_bytes
 
-from .command import FAILED
+from .command import FAILED, keeping_the_exit_code
 from .options import Home, Json, Qubits, Real, Scheduler, Threads
 from .printing import complain, print_json, print_sentence, print_table
 
@@ -56,16 +56,17 @@ def check(
     Example: stabcat check --repair
     """
     report = stabcat.check(repair=repair, threads=threads, home=home)
-    if json:
-        print_json(report.to_json())
-    else:
-        for damage in report.damaged:
-            outcome = "; it has been rebuilt" if damage.repaired else ""
-            print_sentence(f"{damage.path} {damage.problem}{outcome}.")
-        print_sentence(
-            f"Checked {report.files:,} files and a sample of {report.sampled_triples:,} triples: "
-            f"{len(report.damaged) or 'none'} damaged."
-        )
+    with keeping_the_exit_code():
+        if json:
+            print_json(report.to_json())
+        else:
+            for damage in report.damaged:
+                outcome = "; it has been rebuilt" if damage.repaired else ""
+                print_sentence(f"{damage.path} {damage.problem}{outcome}.")
+            print_sentence(
+                f"Checked {report.files:,} files and {report.sampled_triples:,} sampled triples: "
+                f"{len(report.damaged) or 'none'} damaged."
+            )
     if not report.passed:
         if not repair:
             complain("`stabcat check --repair` rebuilds the damaged files.")

@@ -81,24 +81,34 @@ def _notes_on_standard_error() -> Iterator[None]:
 
 
 @contextmanager
+def keeping_the_exit_code() -> Iterator[None]:
+    """Leave the block if a reader such as `head` has gone, which changes no verdict."""
+    try:
+        yield
+    except BrokenPipeError:
+        if not _output_is_closed():
+            raise
+        _drop_unwritten_output()
+
+
+@contextmanager
 def reporting_failures() -> Iterator[None]:
     """Turn each failure that is not a bug into a sentence and an exit code."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            yield
+            with keeping_the_exit_code():
+                yield
         finally:
             if sys.stdout is not None:
-                sys.stdout.flush()
+                with keeping_the_exit_code():
+                    sys.stdout.flush()
     except StabcatError as error:
         complain(str(error))
         sys.exit(error.exit_code)
     except OSError as error:
-        reader_left = isinstance(error, BrokenPipeError) and _output_is_closed()
         _drop_unwritten_output()
-        if reader_left:  # a reader such as `head` has all that it wants
-            sys.exit(0)
         complain(_sentence_for(error))
         sys.exit(BAD_INPUT)
     except MemoryError:

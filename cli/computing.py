@@ -11,7 +11,7 @@ import stabcat
 from stabcat.errors import Interrupted, StabcatError
 from stabcat.sharing import summary
 
-from .command import FAILED, INTERRUPTED
+from .command import FAILED, INTERRUPTED, keeping_the_exit_code
 from .options import Json, Seed, State, States, TimeLimit, with_computing_options
 from .printing import complain, print_json, print_table
 from .saved import print_result
@@ -126,11 +126,12 @@ def _report(compute: Callable[..., Any], state: str, json: bool, options: dict[s
         result = compute(state, **options)
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
-    if json:
-        print_json(result.to_json())
-    else:
-        # Terms that were not saved cannot be shown later.
-        print_result(result, _TERMS_AT_A_GLANCE if options["save"] else None, state)
+    with keeping_the_exit_code():
+        if json:
+            print_json(result.to_json())
+        else:
+            # Terms that were not saved cannot be shown later.
+            print_result(result, _TERMS_AT_A_GLANCE if options["save"] else None, state)
     if interrupted:
         complain("Interrupted; this is the best result so far.")
         raise Exit(INTERRUPTED)
@@ -153,7 +154,7 @@ def _report_each(states: list[str], outcomes: Generator[Any, None, None], json: 
             finished.append((state, outcome))
 
     try:
-        with closing(outcomes):  # it may hold a cluster
+        with keeping_the_exit_code(), closing(outcomes):  # they may hold a cluster
             for outcome in outcomes:
                 take(outcome)
     except Interrupted as interruption:
@@ -161,5 +162,6 @@ def _report_each(states: list[str], outcomes: Generator[Any, None, None], json: 
         raise
     finally:
         if finished:
-            print_table(*summary.batch_table(finished))
+            with keeping_the_exit_code():
+                print_table(*summary.batch_table(finished))
     return max(codes)

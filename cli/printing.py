@@ -106,8 +106,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     first, *others = _columns(headings, rows)
     while True:
         shown = len(others)
-        while shown > 1 and not _fits([first, *others[:shown]]):
-            shown -= 1
+        if _line_length(_widths([first, *others])) > _width():
+            widths = [column.width for column in (first, *others)]
+            while shown > 1 and _line_length(widths[: shown + 1]) > _width():
+                shown -= 1
         _print_columns([first, *others[:shown]])
         others = others[shown:]
         if not others:
@@ -150,10 +152,6 @@ def _widths(columns: list[_Column]) -> list[int]:
         least = max(columns[widest].longest_word, min(widths[widest] // 3, 20))
         widths[widest] = max(least, widths[widest] - int(excess))
     return widths
-
-
-def _fits(columns: list[_Column]) -> bool:
-    return _line_length(_widths(columns)) <= _width()
 
 
 def _print_columns(columns: list[_Column]) -> None:

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 import stabcat
 from stabcat.sharing import summary
 
-from .command import FAILED
+from .command import FAILED, keeping_the_exit_code
 from .options import Db, Home, Json, Threads, format_or_json
 from .printing import complain, pairs, print_facts, print_json, print_sentence, print_table
 
@@ -103,18 +103,20 @@ def verify(
     Example: stabcat verify result.json
     """
     verdict = stabcat.verify(result, threads=threads, home=home, db=db)
-    if json:
-        print_json(verdict.to_json())
-    else:
-        print_sentence(f"Verification {'passed' if verdict.passed else 'FAILED'}", bold=True)
-        print_facts(
-            [
-                ("id", verdict.id),
-                ("quantity", verdict.quantity),
-                ("bounds", summary.bounds_sentence(verdict)),
-                *(("problem", problem) for problem in verdict.problems),
-            ]
-        )
+    with keeping_the_exit_code():
+        if json:
+            print_json(verdict.to_json())
+        else:
+            print_sentence(f"Verification {'passed' if verdict.passed else 'FAILED'}", bold=True)
+            found = " to ".join(summary.bounds_text(verdict.lower, verdict.upper))
+            print_facts(
+                [
+                    ("id", verdict.id),
+                    ("quantity", verdict.quantity),
+                    ("bounds", summary.bounds_sentence(verdict) if verdict.passed else found),
+                    *(("problem", problem) for problem in verdict.problems),
+                ]
+            )
     if not verdict.passed or not (verdict.certified or summary.counts_terms(verdict)):
         raise Exit(FAILED)
 

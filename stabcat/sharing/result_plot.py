@@ -10,17 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..result_store.result import Result
-from .figures import BLUE, GREEN, ORANGE
+from .figures import BLUE, ORANGE
 from .summary import bounds_sentence, counts_terms, headline
-
-_ROUNDING = 1e-16
 
 
 def result_figure(result: Result) -> Figure:
     figure = Figure(figsize=(10.5, 3.5), layout="constrained")
     title = textwrap.shorten(headline(result), 120, placeholder=" ...")
     figure.suptitle(f"{title}\nbounds {bounds_sentence(result)}", parse_math=False, fontsize=11)
-    sizes, plane, bounds = figure.subplots(1, 3, width_ratios=[1.2, 0.9, 1.4])
+    sizes, plane, bounds = figure.subplots(1, 3, width_ratios=[1.2, 1, 1.2])
     coefficients = np.array([term.coefficient for term in result.terms], np.complex128)
     _draw_sizes(sizes, coefficients)
     _draw_plane(plane, coefficients)
@@ -61,20 +59,12 @@ def _draw_bounds(axes: Axes, result: Result) -> None:
     _, lower, upper = _history(result).T
     steps = np.arange(1, len(lower) + 1)
     axes.fill_between(steps, lower, upper, color="0.93")
-    lines = [
-        *axes.plot(steps, upper, "v-", color=ORANGE, markersize=5, label="upper"),
-        *axes.plot(steps, lower, "^-", color=BLUE, markersize=5, label="lower"),
-    ]
+    axes.plot(steps, upper, "v-", color=ORANGE, markersize=5, label="upper")
+    axes.plot(steps, lower, "^-", color=BLUE, markersize=5, label="lower")
     axes.set(title="How the bounds closed", xlabel="step", ylabel=result.quantity.replace("_", " "))
     axes.set_xlim(0.5, len(steps) + 0.5)
-    axes.set_ylim(0, 1.3 * (upper.max() or 1))  # room for the legend
+    axes.set_ylim(0, 1.2 * (upper.max() or 1))  # room for the legend
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if counts_terms(result):
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    else:
-        # The last digits take most of the steps, and only a logarithm shows them.
-        gaps = np.maximum((upper - lower) / np.maximum(upper, _ROUNDING), _ROUNDING)
-        right = axes.twinx()
-        lines += right.semilogy(steps, gaps, ".:", color=GREEN, label="gap")
-        right.set(ylabel="relative gap", ylim=(gaps.min() / 10, gaps.min() ** -0.3 * 3))
-    axes.legend(handles=lines, loc="upper right", ncols=3, frameon=False, fontsize=9)
+    axes.legend(loc="upper right", ncols=2, frameon=False, fontsize=9)

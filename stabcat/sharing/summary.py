@@ -139,13 +139,18 @@ def term_table(result: Result, limit: int | None = None) -> Table:
     return ["state id", "coefficient", "generators"], rows
 
 
+def _match(result: Result) -> str | None:
+    """The closed form as one word, which no table will wrap."""
+    return result.closed_form and result.closed_form.replace(" ", "")
+
+
 def batch_table(named: Sequence[tuple[str, Result]]) -> Table:
     """One row a result. The match is a closed form that fits the bounds."""
     rows = [
         [
             state_name(result, name),
             value_text(result, 8),
-            result.closed_form,
+            _match(result),
             *bounds_text(result.lower, result.upper, 9),
             result.certified,
             len(result.terms),
@@ -164,7 +169,7 @@ def saved_table(results: Sequence[Result]) -> Table:
         "state": [state_name(result) for result in results],
         "n": [result.n for result in results],
         "value": [value_text(result, 8) for result in results],
-        "match": [result.closed_form for result in results],
+        "match": [_match(result) for result in results],
         "certified": [result.certified for result in results],
         "project": [result.provenance.get("project") for result in results],
         "label": [result.provenance.get("label") for result in results],

@@ -70,6 +70,16 @@ def test_output_streams_and_a_closed_pipe_ends_it_quietly(start, arguments):
     assert [line for line in process.stderr if "Compiling" not in line] == []
 
 
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_closed_pipe_does_not_hide_a_failed_check(start, home, unbuffered):
+    stabcat.ingest(1)
+    next(home.rglob("triples/*.parquet")).unlink()
+    process = start("check", env={"PYTHONUNBUFFERED": unbuffered})
+    process.stdout.close()
+    assert process.wait(timeout=60) == 1
+    assert "Error" not in process.stderr.read()
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_a_full_disk_gets_one_sentence(start):
     with Path("/dev/full").open("w") as full:

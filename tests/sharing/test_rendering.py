@@ -168,7 +168,7 @@ def test_jupyter_gets_tables_in_which_text_stays_text():
 def test_the_plot_shows_the_coefficients_and_the_history(tmp_path):
     history = [[0.1, None, 9], [0.2, 0.5, 4], [0.3, 0.9, 3]]
     result = made_up(2, [4, 20], [0.25j, -0.5], "extent", history=history, input=AWKWARD)
-    sizes, plane, bounds, _ = stabcat.plot_result(result, tmp_path / "plot.PNG").axes
+    sizes, plane, bounds = stabcat.plot_result(result, tmp_path / "plot.PNG").axes
     assert [bar.get_height() for bar in sizes.patches] == [0.5, 0.25]
     assert plane.collections[0].get_offsets().tolist() == [[0, 0.25], [-0.5, 0]]
     assert [line.get_ydata().tolist() for line in bounds.lines] == [[4, 3, 2], [0.5, 0.9, 1]]
