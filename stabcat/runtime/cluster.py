@@ -102,6 +102,8 @@ class ClusterWorkers(Workers):
 
     remote = True
     executor: _DaskExecutor
+    _checked: float
+    _unanswered: int
 
     def __init__(self, client: Any, local: Workers) -> None:
         super().__init__(_DaskExecutor(client), 0)

@@ -7,6 +7,7 @@ the caller's script again, and Ctrl-C would kill them before their results were 
 from __future__ import annotations
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -87,6 +88,7 @@ def _serve(workers: int, scratch: str) -> None:
     with cluster:
         print(cluster.scheduler_address, flush=True)
         sys.stdin.read()
+    shutil.rmtree(scratch, ignore_errors=True)
 
 
 if __name__ == "__main__":

@@ -71,6 +71,11 @@ class Cluster:
             process.wait()
 
 
+class Outcomes(list):
+    def after_first(self):
+        """Nothing happens, unless a test says otherwise."""
+
+
 @pytest.fixture(scope="session")
 def shared_cluster(tmp_path_factory):
     with closing(Cluster(tmp_path_factory.mktemp("cluster"))) as started:
@@ -92,19 +97,25 @@ def empty_cluster(tmp_path):
 
 
 @pytest.fixture
-def kill_in_mid_run(cluster, monkeypatch):
-    """Kill a worker once the first task has reported. Returns the outcomes that came after."""
+def reported(cluster, monkeypatch):
+    """Lists the outcomes that came from the cluster, and calls `after_first()` after one."""
     from stabcat.runtime.cluster import ClusterWorkers
 
-    run, later = ClusterWorkers.run, []
+    run, outcomes = ClusterWorkers.run, Outcomes()
 
-    def run_and_kill(self, *arguments, **keywords):
-        for outcome in run(self, *arguments, **keywords):
-            if len(cluster.workers) == 2:
-                cluster.kill_a_worker()
-            else:
-                later.append(outcome)
+    def run_and_list(*arguments):
+        for outcome in run(*arguments):
+            outcomes.append(outcome)
+            if len(outcomes) == 1:
+                outcomes.after_first()
             yield outcome
 
-    monkeypatch.setattr(ClusterWorkers, "run", run_and_kill)
-    return later
+    monkeypatch.setattr(ClusterWorkers, "run", run_and_list)
+    return outcomes
+
+
+@pytest.fixture
+def reported_past_a_kill(cluster, reported):
+    """The same, with a worker killed once the first task has reported."""
+    reported.after_first = cluster.kill_a_worker
+    return reported

@@ -84,12 +84,12 @@ def test_an_unusable_store_ends_the_batch(scheduler, tmp_path):
         list(stabcat.fidelity_each(["t", "ccz"], **options))
 
 
-def test_the_command_reports_every_state_though_a_worker_is_killed(cluster, kill_in_mid_run, cli):
+def test_the_command_reports_every_state(cluster, reported_past_a_kill, cli):
     states = [f"haar:3,{seed}" for seed in range(12)]
     finished = cli("fidelity", "missing.npy", *states, "--scheduler", cluster.address, "--json")
     assert finished.returncode == 2
     assert "missing.npy" in finished.stderr
-    assert len(kill_in_mid_run) == 11
+    assert len(reported_past_a_kill) == 12
     local = [stabcat.fidelity(state, fresh=True, save=False).value for state in states]
     spread = [json.loads(line)["value"] for line in finished.stdout.splitlines()]
     assert spread == pytest.approx(local)

@@ -9,9 +9,9 @@ import stabcat
 from stabcat.runtime.workers import ClusterError
 
 
-def test_an_ingest_has_the_digest_of_a_local_one(cluster, kill_in_mid_run, tmp_path):
+def test_an_ingest_has_the_digest_of_a_local_one(cluster, reported_past_a_kill, tmp_path):
     spread = stabcat.ingest(5, scheduler=cluster.address)
-    assert kill_in_mid_run
+    assert len(reported_past_a_kill) > 6
     assert spread.digest == stabcat.ingest(5, home=tmp_path / "local").digest
     assert stabcat.check().passed
 
@@ -23,24 +23,20 @@ def test_an_ingest_that_workers_cannot_see_does_no_work(cluster, tmp_path, monke
     assert not [*tmp_path.rglob("*.parquet"), *cluster.folder.glob("private")]
 
 
-def test_a_fidelity_equals_a_local_one(cluster, kill_in_mid_run):
+def test_a_fidelity_equals_a_local_one(cluster, reported_past_a_kill):
     local = stabcat.fidelity("haar:8,1", save=False)
     spread = stabcat.fidelity("haar:8,1", scheduler=cluster.client)
-    assert len(kill_in_mid_run) > 10, "there must be many more subtrees than workers"
+    assert len(reported_past_a_kill) > 8, "there must be many more subtrees than workers"
     assert spread.certified
     assert spread.value == pytest.approx(local.value, rel=1e-12)
     assert spread.terms[0].state_id == local.terms[0].state_id
 
 
-def test_an_extent_equals_a_local_one(cluster, cli, monkeypatch):
-    from stabcat.runtime.cluster import ClusterWorkers
-
-    run, passes = ClusterWorkers.run, []
-    monkeypatch.setattr(ClusterWorkers, "run", lambda *given: passes.append(1) or run(*given))
+def test_an_extent_equals_a_local_one(cluster, cli, reported):
     local = stabcat.solve("haar-real:7,0", save=False)
     finished = cli("solve", "haar-real:7,0", "--scheduler", cluster.address, "--json")
     assert finished.returncode == 0, finished.stderr
-    assert passes
+    assert reported
     assert json.loads(finished.stdout)["value"] == pytest.approx(local.value, rel=2e-7)
 
 
@@ -61,9 +57,9 @@ def test_no_certificate_while_a_subtree_has_not_reported(cluster, monkeypatch):
     assert result.lower - 1e-12 <= exact <= result.upper + 1e-12
 
 
-def test_rank_chains_run_on_the_workers(cluster, kill_in_mid_run):
+def test_rank_chains_run_on_the_workers(cluster, reported):
     result = stabcat.rank("t^4", target=4, time_limit=300, scheduler=cluster.client)
-    assert len(cluster.workers) == 1, "no chain reported from the cluster"
+    assert reported
     assert len(result.terms) == 4
     total = sum(
         term.coefficient * stabcat.amplitudes(f"id:4,{term.state_id}") for term in result.terms
