@@ -165,6 +165,7 @@ def zip_of_zeros(stream):
         (lambda: b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "-v7"),
         (lambda: b"0.5\n" * 2**11, "at most 10 qubits"),
         (lambda: b"0.5\n" * 2**20, "at most 10 qubits"),
+        (lambda: (b"1/2," * 100 + b"\n") * 200, "20000 numbers"),
         (lambda: b"0.5 " * 2**20, "at most 10 qubits"),
         (lambda: str([0.5] * 2**12).encode(), "12 qubits"),
         (lambda: b'{"%s": 1}' % (b"0" * 60), "60 qubits"),

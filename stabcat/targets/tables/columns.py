@@ -149,8 +149,10 @@ def _roles_by_header(rows: list[Row], header: list[str], source: Source) -> list
             "amplitude" if name == chosen else role if role in _LABELS else "skip"
             for name, role in zip(header, named, strict=True)
         ]
-    if "phase" in named or "degrees" in named:
-        named = ["abs" if role == "amplitude" and "abs" not in named else role for role in named]
+    # Beside an imaginary part or a phase, "amplitude" means the other half of the number.
+    for half, other in (("im", "re"), ("phase", "abs"), ("degrees", "abs")):
+        if half in named and other not in named:
+            named = [other if role == "amplitude" else role for role in named]
     # A table often shows the same amplitudes twice; the most direct form is enough.
     for enough in ({"re", "im"}, {"amplitude"}):
         if enough <= set(named):
@@ -163,9 +165,10 @@ def _roles_by_header(rows: list[Row], header: list[str], source: Source) -> list
         cells = _column(rows, place)
         if role not in (None, "vague"):
             roles.append(role)
-        elif any(map(is_plainly_bits, cells)) or (has_values and are_labels(cells)):
-            trusted = role == "vague" or any(map(is_plainly_bits, cells)) or len(cells) > 2
-            roles.append("bits" if trusted or _counts_rows(cells) else "skip")
+        elif any(map(is_plainly_bits, cells)) or (
+            has_values and are_labels(cells) and (role or len(cells) > 2 or not header[place])
+        ):
+            roles.append("bits")
         elif has_both_parts or not any(map(is_number, cells)):
             roles.append("skip")
         else:

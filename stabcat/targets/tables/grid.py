@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ..arrays import read_array, read_two_by_two
 from ..density import has_unit_trace, looks_like_density
-from ..limits import MAX_AMPLITUDES, quoted
+from ..limits import MAX_AMPLITUDES, quoted, too_many_numbers
 from ..normalising import check_length, is_state_length
 from ..source import Source
 from ..text.cells import is_number
@@ -120,6 +120,8 @@ def _read_matrix(header: list[str] | None, data: list[Row], source: Source) -> n
     size, width = len(data), len(data[0].cells)
     has_labels = are_labels([row.cells[0] for row in data])
     first = int(has_labels and width == size + 1 > 3)  # a matrix may have labels down its side
+    if size * width > 8 * MAX_AMPLITUDES and width - first != size and not header:
+        raise too_many_numbers(source.name, size * width)  # before the cells are parsed
     if not source.says("density"):
         if header and is_header(header):
             return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import re
+from functools import lru_cache
 
 from ..limits import MAX_CELL_LENGTH, quoted
 from .arithmetic import FormulaError, UnreadableError
@@ -20,6 +21,7 @@ _TRAPS = (
 )
 
 
+@lru_cache(maxsize=4096)  # a sparse or symmetric state repeats a few formulas many times
 def cell_value(text: str) -> complex:
     """The finite number in a cell. Raises `FormulaError` with a clause that quotes the cell.
 
