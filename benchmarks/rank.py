@@ -148,7 +148,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=7)
     parser.add_argument("--limit", type=float, default=10, help="seconds for each run")
-    parser.add_argument("--t6", action="store_true", help="add t^6, with six times the limit")
+    parser.add_argument("--t6", action="store_true", help="add t^6, with three times the limit")
     options = parser.parse_args()
     logging.getLogger("stabcat").setLevel(logging.ERROR)
     threadpool_limits(1)
@@ -160,7 +160,7 @@ def main() -> None:
     for name, terms in CASES:
         compare(name, terms, options.seeds, options.limit)
     for name, terms in LONG_CASES if options.t6 else []:
-        compare(name, terms, options.seeds, 6 * options.limit)
+        compare(name, terms, options.seeds, 3 * options.limit)
     dicke_ranks(options.limit)
 
 

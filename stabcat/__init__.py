@@ -25,6 +25,7 @@ _NAMES_BY_MODULE = {
     "._verify": ["Verification", "verify"],
     ".errors": ["InputError", "Interrupted", "SolverError", "StabcatError", "StoreError"],
     ".result_store.result": ["Result", "Term"],
+    ".solvers.dependent_triples": ["DependentTriple"],
     ".stabiliser.splitting": ["Triple", "split"],
     ".stabiliser.state": ["StabiliserState"],
 }
