@@ -80,3 +80,13 @@ def test_the_fingerprint_ignores_phase_and_moves_no_further_than_the_vector(n, s
 def test_the_fingerprint_is_the_one_that_stores_hold():
     by_hand = abs(0.6 * np.sqrt(1 / 3) * np.exp(-1j) + 0.8j * np.sqrt(2 / 3) * np.exp(-4j))
     assert fingerprint(np.array([0.6, 0.8j])) == pytest.approx(by_hand, abs=1e-15)
+
+
+@pytest.mark.parametrize("compute", ["solve", "fidelity"])
+@pytest.mark.parametrize("state", ["haar:2,0", "w:3"])
+def test_a_reused_result_in_another_phase_verifies(compute, state):
+    first = getattr(stabcat, compute)(state)
+    again = getattr(stabcat, compute)(np.exp(2j) * first.target)
+    assert (first.reused, again.reused, again.value) == (False, True, first.value)
+    verdict = stabcat.verify(again.id)
+    assert verdict.passed and verdict.certified

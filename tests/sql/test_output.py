@@ -4,6 +4,7 @@ import json
 import signal
 import time
 
+import polars
 import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
@@ -35,6 +36,13 @@ def test_each_format_holds_the_same_row(tmp_path):
     assert json.loads((tmp_path / "a.json").read_text()) == [ROW]
     assert json.loads((tmp_path / "a.jsonl").read_text()) == ROW
     assert cells(MIXED) == [list(ROW), ["1", "2", "0.1", "", "[1,2]", 'a"\nb', "true"]]
+
+
+def test_other_readers_get_extreme_integers_back_from_parquet(tmp_path):
+    numbers, file = [2**63 - 1, -(2**63), None, 0], tmp_path / "a.parquet"
+    stabcat.query(f"select unnest([{2**63 - 1}, -{2**63}, null, 0])::bigint as i", output=file)
+    assert polars.read_parquet(file)["i"].to_list() == numbers
+    assert stabcat.query(f"from '{file}'")["i"].to_pylist() == numbers
 
 
 def test_no_rows(tmp_path):

@@ -92,8 +92,15 @@ def _write_parquet(rows: Rows, path: Path) -> int:
     import pyarrow.parquet as pq
 
     reader, count = rows.reader(), 0
+    # Ids mostly ascend, so their differences are far smaller and quicker than a dictionary.
+    integers = [field.name for field in reader.schema if pa.types.is_integer(field.type)]
+    options = {
+        "compression": "zstd",
+        "use_dictionary": [name for name in reader.schema.names if name not in integers],
+        "column_encoding": dict.fromkeys(integers, "DELTA_BINARY_PACKED"),
+    }
     try:
-        with pq.ParquetWriter(path, reader.schema, compression="zstd") as writer:
+        with pq.ParquetWriter(path, reader.schema, **options) as writer:
             for batch in reader:
                 writer.write_batch(batch)
                 count += batch.num_rows
