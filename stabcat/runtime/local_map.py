@@ -14,9 +14,9 @@ def map_slices(
     function: Callable[[slice], Outcome], count: int, most_slices: int, workers: Workers | None
 ) -> list[Outcome]:
     """Call `function` on slices that cover `count` items, one for each local thread in use."""
-    slices = 1 if workers is None or workers.remote else min(most_slices, workers.slots)
+    slices = 1 if workers is None else min(most_slices, workers.local.slots)
     if workers is None or slices < 2:
         return [function(slice(0, count))]
     first, *others = (slice(count * i // slices, count * (i + 1) // slices) for i in range(slices))
-    running = [workers.executor.submit(function, other) for other in others]
+    running = [workers.local.executor.submit(function, other) for other in others]
     return [function(first), *(future.result() for future in running)]

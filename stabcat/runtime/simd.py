@@ -128,6 +128,7 @@ _define_operator(operator.and_, None, ir.IRBuilder.and_)
 _define_operator(operator.xor, None, ir.IRBuilder.xor)
 
 maximum = _lanewise(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y), None)
+minimum = _lanewise(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y), None)
 # These two read bytes as 0 to 255, and stop at either end.
 saturating_add = _lanewise(None, lambda b, x, y: _call(b, "uadd.sat.{}", x.type, x, y))
 saturating_subtract = _lanewise(None, lambda b, x, y: _call(b, "usub.sat.{}", x.type, x, y))
@@ -160,6 +161,17 @@ def exchange(typing_context: Any, lanes: Any, bit: Any) -> Any:
     """Lane i becomes lane i ^ bit, for a constant bit."""
     order = [lane ^ bit.literal_value for lane in range(lanes.count)]
     return lanes(lanes, bit), lambda _, builder, __, values: _shuffled(builder, values[0], order)
+
+
+@intrinsic
+def join(typing_context: Any, low: Any, high: Any) -> Any:
+    """The lanes of two vectors, side by side in one."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        order = ir.VectorType(_INT32, 2 * low.count)(list(range(2 * low.count)))
+        return builder.shuffle_vector(values[0], values[1], order)
+
+    return Lanes(low.element, 2 * low.count)(low, low), generate
 
 
 @intrinsic

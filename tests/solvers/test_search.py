@@ -15,6 +15,7 @@ from stabcat.solvers.overlaps.search import search, spectral_ceiling
 from stabcat.solvers.overlaps.sweep import Sweep
 from stabcat.solvers.overlaps.tree import new_workspace, root_branches
 from stabcat.stabiliser.amplitudes import amplitude_rows, identify, ids_of, keys_of
+from stabcat.stabiliser.counting import first_lagrangian
 
 FAMILIES = ["random", "sparse", "symmetric", "nearly stabiliser", "tied", "magic"]
 
@@ -138,6 +139,19 @@ def test_the_spectrum_equals_plain_numpy(n):
     expectations = signs @ (vector[:, None] * vector[index[:, None] ^ index].conj())
     expected = (expectations.real + expectations.imag).ravel()
     assert space.spectrum[1:] == pytest.approx(expected[1:], abs=1e-6)
+
+
+@given(st.integers(4, 7), st.integers(0, 7), st.integers(0, 999), st.floats(0.6, 0.99))
+def test_no_bound_cuts_off_a_dominant_state_of_any_support(n, rank, seed, weight):
+    """Here the bounds are nearly tight, so one that forgot a case would fall short."""
+    rank, rng = min(rank, n), np.random.default_rng(seed)
+    state_id = rng.integers(first_lagrangian(n, rank) << n, first_lagrangian(n, rank + 1) << n)
+    planted = amplitude_rows(n, keys_of(n, [state_id]))[0]
+    vector = np.sqrt(weight) * planted + np.sqrt(1 - weight) * sample("random", n, seed, False)
+    vector /= np.linalg.norm(vector)
+    overlap = abs(np.vdot(planted, vector)) ** 2
+    branches, bound = root_branches(overlap, 5, 0, new_workspace(vector, real=False))
+    assert len(branches) and bound >= overlap
 
 
 @given(st.integers(0, 1079), st.integers(0, 99))

@@ -87,8 +87,8 @@ class ExtentProblem:
         details: dict[str, Any],
         start: np.ndarray | None = None,
     ) -> Answer:
-        # BLAS threads would spin against ours. Beside a cluster, the client's cores are free.
-        with threadpool_limits(None if self.workers.remote else 1), progress("Extent") as report:
+        # The master shares its products among our threads, against which BLAS's would spin.
+        with threadpool_limits(1), progress("Extent") as report:
             runs = []
             for space in spaces:
                 folder = self.checkpoints if space.n >= _CHECKPOINT_QUBITS else None

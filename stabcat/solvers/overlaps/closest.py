@@ -91,7 +91,7 @@ def affordable_ceiling(
     state is known to have `reached`, so nothing lower is tried.
     """
     # A cluster may still be busy with the tasks that were abandoned.
-    threads = None if workers is None or workers.remote else workers
+    threads = workers and workers.local
     ceiling = spectral_ceiling(vector)
     with Deadline(seconds) as deadline:
         while ceiling > reached:

@@ -26,9 +26,9 @@ _LARGEST_BYTE = 63  # so that the sum of two fits int8
 
 
 def _class_pairs() -> np.ndarray:
-    """[kind, anticommutes, pair] -> first class, second class, and the second's sign as a mask.
+    """[kind, anticommutes] -> four first classes, their seconds, and the seconds' signs as masks.
 
-    A class is z * 4 + x. The sign is given where the second's x . z on the rest is even, and
+    A class is z * 4 + x. The signs are given where the second's x . z on the rest is even, and
     then where it is odd.
     """
 
@@ -49,7 +49,7 @@ def _class_pairs() -> np.ndarray:
             signs = [-int((factors[second] * 1j**turn).real < 0) for turn in turns]
             if first < second:
                 pairs[kind][anti].append([first, second, *signs])
-    return np.array(pairs)
+    return np.array(pairs).swapaxes(2, 3).copy()
 
 
 def _parity_masks(run: int) -> np.ndarray:
@@ -70,25 +70,48 @@ def _parity_lanes(run: int, mask: int, start: int, like: Any) -> Any:
 
 
 @inner_kernel
+def _class_starts(m: int, classes: np.ndarray) -> tuple[int, int, int, int]:
+    """Where four classes begin in a spectrum."""
+    a, b, c, d = classes[0], classes[1], classes[2], classes[3]
+    return (
+        ((a >> 2 << m) + (a & 3)) << (m - 2),
+        ((b >> 2 << m) + (b & 3)) << (m - 2),
+        ((c >> 2 << m) + (c & 3)) << (m - 2),
+        ((d >> 2 << m) + (d & 3)) << (m - 2),
+    )
+
+
+@inner_kernel
+def _runs(array: np.ndarray, starts: tuple[int, int, int, int], at: int, like: Any) -> Any:
+    """Four runs side by side."""
+    low = simd.join(simd.load(array, starts[0] + at, like), simd.load(array, starts[1] + at, like))
+    high = simd.join(simd.load(array, starts[2] + at, like), simd.load(array, starts[3] + at, like))
+    return simd.join(low, high)
+
+
+@inner_kernel
+def _signs(masks: np.ndarray, like: Any) -> Any:
+    low = simd.join(simd.splat(masks[0], like), simd.splat(masks[1], like))
+    return simd.join(low, simd.join(simd.splat(masks[2], like), simd.splat(masks[3], like)))
+
+
+@inner_kernel
 def _arrange(m: int, kind: int, rounded: np.ndarray, table: np.ndarray, like: Any) -> None:
     """Lay out the rounded spectrum for one kind of branch. `like` is as wide as a run of x."""
-    run, rest, size = simd.width(like), 1 << (m - 2), 1 << m
+    run, rest = simd.width(like), 1 << (m - 2)
     for anti in range(2):
-        for pair in range(4):
-            first, second = _PAIRS[kind, anti, pair, 0], _PAIRS[kind, anti, pair, 1]
-            first = ((first >> 2) * size + (first & 3)) * rest
-            second = ((second >> 2) * size + (second & 3)) * rest
-            even = simd.splat(_PAIRS[kind, anti, pair, 2], like)
-            change = even ^ simd.splat(_PAIRS[kind, anti, pair, 3], like)
-            to = (8 * anti + pair) * run
-            for x in range(0, rest, run):
-                for z in range(rest):
-                    at = z * size + x
-                    negate = even ^ (change & _parity_lanes(run, z, x, like))
-                    signed = (simd.load(rounded, second + at, like) ^ negate) - negate
-                    simd.store(table, to, simd.load(rounded, first + at, like))
-                    simd.store(table, to + 4 * run, signed)
-                    to += 16 * run
+        pairs = _PAIRS[kind, anti]
+        firsts, seconds = _class_starts(m, pairs[0]), _class_starts(m, pairs[1])
+        even, odd = _signs(pairs[2], like), _signs(pairs[3], like)
+        to = 8 * anti * run
+        for x in range(0, rest, run):
+            for z in range(rest):
+                at, negate = (z << m) + x, simd.blend(_parity_lanes(run, z, x, even), odd, even)
+                simd.store(table, to, _runs(rounded, firsts, at, like))
+                simd.store(
+                    table, to + 4 * run, (_runs(rounded, seconds, at, like) ^ negate) - negate
+                )
+                to += 16 * run
 
 
 @inner_kernel
@@ -128,8 +151,10 @@ def _screen(
     run_like: Any,
     row_like: Any,
 ) -> int:
-    rest, child_size, count = 1 << (m - 2), 1 << (m - 1), 0
     knees, lanes = simd.splat(knee, row_like), simd.width(row_like)
+    if lanes < 64:  # true in any case, but it lets the compiler unroll the small tables
+        m = 4 if lanes == 16 else 5
+    rest, child_size, count = 1 << (m - 2), 1 << (m - 1), 0
     # In units of 1 / (2 scale). Each of the child's 2^(m-1) expectations may be 1 too small.
     needed = int((2 * child_size * floor - norm) * scale) - (child_size - 1) * (knee + 1) - 2
     for kind in range(kinds):

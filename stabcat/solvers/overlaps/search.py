@@ -17,9 +17,9 @@ from .dictionary import DICTIONARY_QUBITS, scan_dictionary
 from .found import Found, UnfinishedSearch
 from .tree import new_workspace, root_branches, walk
 
-# Enough tasks to balance the workers and spread a better floor, yet few against their overhead.
-_TASKS_PER_SLOT = {7: 2, 8: 8, 9: 64, 10: 512}
-_FEWEST_TASKS_PER_SLOT = 24
+# By qubits, the tasks for each slot and the most in all: enough to balance the workers and to
+# spread a better floor, and few enough that their overhead does not count.
+_TASKS = {7: (2, 16), 8: (8, 64), 9: (24, 512), 10: (192, 8192)}
 
 
 def search(
@@ -103,9 +103,10 @@ def search_subtrees(
 
 def _shares(n: int, roots: np.ndarray, slots: int) -> list[tuple[np.ndarray, int, int]]:
     """The root's branches dealt out to tasks; for many workers each is split as well."""
-    wanted = slots * _TASKS_PER_SLOT[n] if n in _TASKS_PER_SLOT else 1
+    for_each_slot, most = _TASKS.get(n, (1, 1))
+    wanted = min(slots * for_each_slot, most)
     groups = min(len(roots), wanted)
-    parts = min(wanted, slots * _FEWEST_TASKS_PER_SLOT) // max(1, len(roots)) | 1
+    parts = wanted // max(1, len(roots)) | 1 if slots > len(roots) // 16 else 1
     return [(roots[first::groups], part, parts) for first in range(groups) for part in range(parts)]
 
 

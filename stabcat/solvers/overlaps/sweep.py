@@ -14,7 +14,7 @@ import numpy as np
 from ...runtime.compiling import kernel
 from ...runtime.deadline import Deadline
 from ...runtime.memory import require_memory
-from ...runtime.workers import Workers, open_workers
+from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import POWERS_OF_I
 from ...stabiliser.counting import lagrangian_count, state_count
 from ...stabiliser.numbering import real_place
@@ -84,7 +84,8 @@ class Sweep:
     """Does what `search` does, for the states of one catalogue. A small one is read only once."""
 
     def __init__(self, catalogue: Catalogue, workers: Workers) -> None:
-        self._n, self._real, self._workers = catalogue.n, catalogue.real, workers
+        self._n, self._real = catalogue.n, catalogue.real
+        self._threads = workers.local  # the overlaps of a rank are too large to send away
         self._blocks = [catalogue.blocks(rank) for rank in range(1, self._n + 1)]
         self._keeps = catalogue.triples <= _TRIPLES_KEPT
         self._kept: dict[int, _Places] = {}
@@ -98,20 +99,6 @@ class Sweep:
         deadline: Deadline | None = None,
         report: Callable[[float, Found], None] | None = None,
     ) -> Found:
-        if self._workers.remote:  # the overlaps of a rank are too large to send
-            with open_workers() as threads:
-                return self._sweep(threads, vector, floor, limit, deadline, report)
-        return self._sweep(self._workers, vector, floor, limit, deadline, report)
-
-    def _sweep(
-        self,
-        threads: Workers,
-        vector: np.ndarray,
-        floor: float,
-        limit: int,
-        deadline: Deadline | None,
-        report: Callable[[float, Found], None] | None,
-    ) -> Found:
         below = np.array(vector, np.float64 if self._real else np.complex128)
         found = Found.best_of(self._keys(np.arange(len(below))), np.abs(below) ** 2, floor, limit)
         done, total = 0, sum(map(len, self._blocks))
@@ -119,7 +106,7 @@ class Sweep:
             level = np.empty(self._counts[rank] if rank < self._n else 0, below.dtype)
             tasks = ((block, rank, below, level, found.floor, limit) for block in blocks)
             expected = done + len(blocks)
-            for keys, values in threads.run(self._block, tasks, deadline):
+            for keys, values in self._threads.run(self._block, tasks, deadline):
                 found, done = found.including(keys, values), done + 1
                 if report is not None:
                     report(done / total, found)

@@ -14,6 +14,7 @@ from ...runtime import simd
 from ...runtime.compiling import inner_kernel, kernel
 from ...stabiliser.amplitudes import identify
 from ...stabiliser.bits import leading_bit
+from .columns import column_bound
 from .cover import branch_code, lift, links_after, project
 from .dictionary import dictionary_rows
 from .screening import screen_children
@@ -21,6 +22,7 @@ from .spectrum import LANES, fill_spectrum, spectral_bound
 
 MARGIN = 1e-5
 _LEAF_STATES = 64
+_WORTH_A_SECOND_BOUND = 1.2
 
 
 class Workspace(NamedTuple):
@@ -78,6 +80,9 @@ def _expand(
     norm = np.float64(spectrum[0])
     spectrum[0] = 0
     bound, peak, shape = spectral_bound(m, norm, spectrum, floor, shape)
+    if floor <= bound < _WORTH_A_SECOND_BOUND * floor:
+        knee = np.float32(max(shape * (floor - norm / (1 << m)), 0.0))
+        bound = min(bound, column_bound(m, norm, spectrum, knee, space.copies))
     if bound < floor:
         return 0, shape, bound
     count = screen_children(

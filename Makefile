@@ -1,0 +1,35 @@
+# Needs Python 3.11 or later. Everything is installed in .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+PAPER := c5z dicke:6,1 dicke:6,2 dicke:6,3 dicke:6,4 dicke:6,5
+
+.PHONY: demo test lint test-slow
+
+demo: .venv/installed
+	$(BIN)/stabcat ingest 6 --real
+	$(BIN)/stabcat solve $(PAPER) --method sweep
+
+test: lint
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -m slow
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stabcat needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev]'
+	touch .venv/installed $@

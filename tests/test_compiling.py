@@ -1,0 +1,42 @@
+import os
+import subprocess
+import sys
+
+CALLEE = """
+from stabcat.runtime.compiling import kernel
+@kernel
+def inner(): return {}
+"""
+CALLER = """
+from stabcat.runtime.compiling import kernel
+from stabcat.callee import inner
+@kernel
+def outer(): return inner()
+"""
+RUN = (
+    "import stabcat; stabcat.__path__.append('.'); from stabcat.caller import outer; print(outer())"
+)
+
+
+def test_kernels_are_announced_cached_and_rebuilt_when_a_callee_changes(tmp_path):
+    def run():
+        environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "cache")}
+        environment["PYTHONDONTWRITEBYTECODE"] = "1"
+        environment.pop("NUMBA_CACHE_DIR", None)
+        done = subprocess.run(
+            [sys.executable, "-c", RUN],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        return done.stdout.strip(), "Compiling" in done.stderr
+
+    # A file where the cache would go stops even root from writing beside the source.
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    (tmp_path / "caller.py").write_text(CALLER)
+    assert run() == ("1", True)
+    assert run() == ("1", False)
+    (tmp_path / "callee.py").write_text(CALLEE.format(2))
+    assert run() == ("2", True)
