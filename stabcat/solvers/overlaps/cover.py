@@ -83,7 +83,7 @@ def project(m: int, branch: int, vector: np.ndarray, child: np.ndarray) -> float
             real, imag = weight * own.real + mixed.real, weight * own.imag + mixed.imag
             child[np.uint64(second << rest | j)] = complex(real, imag)
             norm += real * real + imag * imag
-    return norm
+    return float(norm)
 
 
 @inner_kernel

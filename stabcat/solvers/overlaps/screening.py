@@ -20,7 +20,7 @@ from ...runtime import simd
 from ...runtime.compiling import inner_kernel
 from ...stabiliser.bits import popcount
 from .cover import KINDS, branch_code, is_canonical, pauli_matrix
-from .spectrum import LANES
+from .spectrum import LANES, single
 
 _LARGEST_BYTE = 63  # so that the sum of two fits int8
 
@@ -163,7 +163,7 @@ def _screen(
             if is_canonical(mask, links):
                 plus, minus = _excesses(rest, mask, table, knees)
                 # <P> belongs to the child's norm, and not to the excess of its other Paulis.
-                own = np.int64(table[(4 * mask + 1) * lanes])
+                own = int(table[(4 * mask + 1) * lanes])
                 wanted = needed + max(abs(own) - knee, 0)
                 if plus + own >= wanted:
                     branches[count] = branch_code(kind, mask, 0)
@@ -194,7 +194,7 @@ def screen_children(
     room for 4^m bytes each.
     """
     like = simd.zeros(np.float32, LANES)
-    scale = np.float32(_LARGEST_BYTE / max(peak, 1e-30))
+    scale = single(_LARGEST_BYTE / max(peak, 1e-30))
     for at in range(0, 1 << 2 * m, LANES):
         scaled = simd.load(spectrum, at, like) * simd.splat(scale, like)
         simd.store(rounded, at, simd.round_to_bytes(scaled))

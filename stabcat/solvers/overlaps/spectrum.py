@@ -6,6 +6,8 @@ which is zero: it is the expectation of that Pauli up to a sign. All of this nee
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ...runtime import simd
@@ -15,6 +17,12 @@ from ...stabiliser.bits import popcount
 LANES = 16
 _GAUSSIAN_KNEE = 0.86
 _BLOCK = 4096
+
+
+@inner_kernel
+def single(value: float) -> Any:
+    """Rounded as a lane would hold it, so that scalars and lanes agree."""
+    return np.float32(value)
 
 
 @inner_kernel
@@ -32,7 +40,9 @@ def _fill_exchanged(size: int, copies: np.ndarray) -> None:
 
 
 @inner_kernel
-def _store_butterfly(array: np.ndarray, at: int, stride: int, a, b, c, d) -> None:  # type: ignore[no-untyped-def]  # noqa: ANN001
+def _store_butterfly(
+    array: np.ndarray, at: int, stride: int, a: Any, b: Any, c: Any, d: Any
+) -> None:
     """Two stages of the Walsh-Hadamard transform on four vectors."""
     a, b, c, d = a + b, a - b, c + d, c - d
     simd.store(array, at, a + c)
@@ -42,7 +52,7 @@ def _store_butterfly(array: np.ndarray, at: int, stride: int, a, b, c, d) -> Non
 
 
 @inner_kernel
-def _products(size: int, j: int, x: int, real, imag, copies: np.ndarray):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+def _products(size: int, j: int, x: int, real: Any, imag: Any, copies: np.ndarray) -> Any:
     """Re + Im of v[j] * conj(v[j ^ x]) for sixteen x, given v[j] in every lane."""
     at = (j & 15) * 2 * size + ((j & ~15) ^ x)
     return real * simd.load(copies, at, real) + imag * simd.load(copies, at + size, real)
@@ -116,7 +126,7 @@ def spectral_bound(
     knee = shape * (size * floor - norm) / (size - 1)
     low, high, bound, peak = 0.0, norm, norm, norm
     for _ in range(7):
-        knee = np.float32(max(knee, 0.0))
+        knee = single(max(knee, 0.0))
         excess, count, peak = _tail(size * size, spectrum, knee)
         mean = knee + excess / (size - 1)
         if (norm + (size - 1) * mean) / size < bound:

@@ -18,7 +18,7 @@ from .columns import column_bound
 from .cover import branch_code, lift, links_after, project
 from .dictionary import dictionary_rows
 from .screening import screen_children
-from .spectrum import LANES, fill_spectrum, spectral_bound
+from .spectrum import LANES, fill_spectrum, single, spectral_bound
 
 MARGIN = 1e-5
 _LEAF_STATES = 64
@@ -81,7 +81,7 @@ def _expand(
     spectrum[0] = 0
     bound, peak, shape = spectral_bound(m, norm, spectrum, floor, shape)
     if floor <= bound < _WORTH_A_SECOND_BOUND * floor:
-        knee = np.float32(max(shape * (floor - norm / (1 << m)), 0.0))
+        knee = single(max(shape * (floor - norm / (1 << m)), 0.0))
         bound = min(bound, column_bound(m, norm, spectrum, knee, space.copies))
     if bound < floor:
         return 0, shape, bound
@@ -141,7 +141,7 @@ def root_branches(
 ) -> tuple[np.ndarray, float]:
     """The root's branches that may reach the floor, and its bound on all squared overlaps."""
     n = len(space.vectors) - 1
-    count, _, bound = _expand(n, floor - MARGIN, 0.86, kinds, np.int64(links), space)
+    count, _, bound = _expand(n, floor - MARGIN, 0.86, kinds, links, space)
     return space.branches[n, :count].copy(), bound + MARGIN
 
 
@@ -186,7 +186,7 @@ def walk(
             while passed:
                 leaf = leading_bit(passed)
                 passed ^= 1 << leaf
-                lift(np.int64(3), path[3, 3], space.leaves[leaf], lifted[3])
+                lift(m, path[3, 3], space.leaves[leaf], lifted[3])
                 for level in range(4, n + 1):
                     lift(level, path[level, 3], lifted[level - 1], lifted[level])
                 overlap = 0j
