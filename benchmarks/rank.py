@@ -1,4 +1,4 @@
-"""The rank search against a plain compiled random walk, and the ranks of the Dicke states.
+"""The rank search against a plain compiled random walk.
 
 Every run has one thread, an empty store and its own seed, and each odd seed's state is scrambled
 by a random Clifford. `--t6` adds the six-qubit runs, in which the walk takes minutes.
@@ -135,15 +135,6 @@ def compare(name: str, terms: int, seeds: int, limit: float) -> None:
     print_row([name, terms, *shown, ratio if ours < math.inf else ""])
 
 
-def dicke_ranks(limit: float) -> None:
-    print_header("state", "terms found", "terms proved necessary", "seconds to find")
-    for n in range(2, 7):
-        for weight in range(1, n // 2 + 1):
-            answer = search(stabcat.amplitudes(f"dicke:{n},{weight}"), None, 0, limit)
-            cells = [answer.upper, answer.lower, seconds_to(answer, answer.upper)]
-            print_row([f"dicke:{n},{weight}", *cells])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=7)
@@ -161,7 +152,6 @@ def main() -> None:
         compare(name, terms, options.seeds, options.limit)
     for name, terms in LONG_CASES if options.t6 else []:
         compare(name, terms, options.seeds, 3 * options.limit)
-    dicke_ranks(options.limit)
 
 
 if __name__ == "__main__":
