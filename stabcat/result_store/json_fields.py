@@ -59,9 +59,9 @@ class Fields:
 
     def qubits(self, name: str) -> int:
         def valid(value: Any) -> bool:
-            return type(value) is int and 1 <= value <= MAX_QUBITS
+            return _is_number(value) and value in range(1, MAX_QUBITS + 1)  # some write 2.0
 
-        return self._checked(name, valid, f"a whole number from 1 to {MAX_QUBITS}")
+        return int(self._checked(name, valid, f"a whole number from 1 to {MAX_QUBITS}"))
 
     def state_id(self, name: str, n: int) -> int:
         def valid(value: Any) -> bool:

@@ -28,7 +28,7 @@ def test_json_has_the_documented_fields_and_comes_back_unchanged(make_result):
     assert data["terms"][2]["state_id"] == "59"
     assert data["terms"][2]["generators"] == ["-YZ", "-ZY"]
     assert Result.from_json(data) == result
-    assert Result.from_json({**data, "added later": 1}) == result
+    assert Result.from_json({**data, "n": 2.0, "added later": 1}) == result
     assert Result.from_json({**data, "lower": 0.5}) != result
 
 
@@ -90,6 +90,7 @@ def test_a_failed_solver_yields_no_result():
         ("quantity", "mana"),
         ("n", 11),
         ("n", True),
+        ("n", 2.5),
         ("value", float("nan")),
         ("upper", "2"),
         ("certified", 1),

@@ -119,5 +119,8 @@ def test_the_output_never_replaces_the_store(home, tmp_path):
 
 
 def test_a_stream_of_endless_rows_can_be_left():
-    with stabcat.query_batches("select generators(1, i % 6) from range(1e15::bigint) t(i)") as rows:
-        assert rows.read_next_batch().column(0)[2].as_py() == "+X"
+    sql = "select generators(1, i % 6) from range(1e15::bigint) t(i)"
+    # Many times, since DuckDB's threads are only sometimes inside our function just then.
+    for _ in range(10):
+        with stabcat.query_batches(sql) as rows:
+            assert rows.read_next_batch().column(0)[2].as_py() == "+X"

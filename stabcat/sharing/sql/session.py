@@ -40,7 +40,18 @@ class Engine:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, thread: Executor) -> None:
         self._connection, self._thread = connection, thread
+        self._readers: list[pa.RecordBatchReader] = []
         self.failures: list[StabcatError] = []
+
+    def stream(self, relation: duckdb.DuckDBPyRelation) -> pa.RecordBatchReader:
+        self.call(lambda: self._readers.append(relation.to_arrow_reader(_ROWS_PER_BATCH)))
+        return self._readers[-1]
+
+    def close(self) -> None:
+        """Stop an unfinished stream. DuckDB crashes if its connection closes under a function."""
+        self._connection.interrupt()
+        for reader in self._readers:
+            reader.close()
 
     def call(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
         running = self._thread.submit(function, *arguments)
@@ -70,7 +81,7 @@ class Rows:
 
     def reader(self) -> pa.RecordBatchReader:
         """Run it. Rows are computed only as they are read."""
-        source = self.engine.call(self.relation.to_arrow_reader, _ROWS_PER_BATCH)
+        source = self.engine.stream(self.relation)
         schema = pa.schema(map(pa.Field.with_name, source.schema, self.names))
 
         def batches() -> Iterator[pa.RecordBatch]:
@@ -90,8 +101,9 @@ def open_query(sql: str, home: PathLike | None, db: str | None) -> Iterator[Rows
         TemporaryDirectory(prefix="stabcat-query-") as spill,
         closing(duckdb.connect(config={**_SETTINGS, "temp_directory": spill})) as connection,
         ThreadPoolExecutor(1, thread_name_prefix="stabcat-query") as thread,
+        closing(Engine(connection, thread)) as engine,
     ):
-        engine, shelf = Engine(connection, thread), Shelf(home)
+        shelf = Shelf(home)
         with explained():
             statement = read_statement(connection, sql)
             files = create_catalogue_views(connection, statement, shelf)
