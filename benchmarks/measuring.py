@@ -13,6 +13,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 
+# A child's peak memory starts from its parent's, so a small process stands in between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000)
+"""
+
+
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
@@ -28,13 +37,8 @@ def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tup
 def command_cost(*arguments: object) -> Cost:
     """The wall time and peak memory of one whole `stabcat` process, which must succeed."""
     command = [sys.executable, "-m", "stabcat", *map(str, arguments)]
-    started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1000)
+    printed = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command])
+    return Cost(*map(float, printed.split()))
 
 
 @contextmanager

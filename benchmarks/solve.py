@@ -1,4 +1,4 @@
-"""Whole `stabcat solve` processes on the paper's states, and the sweep against the paper's program."""
+"""Whole `stabcat solve` processes on the paper's states, and the sweep against `basis`."""
 
 from __future__ import annotations
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import InputError
 from ..stabiliser.amplitudes import amplitude_rows, identify_rows, ids_of, keys_of
-from ..stabiliser.counting import qubits_of
+from ..stabiliser.counting import qubits_of, state_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class Decomposition:
         object.__setattr__(self, "coefficients", np.asarray(self.coefficients, np.complex128))
         if self.coefficients.shape != (len(self.state_ids),):
             raise ValueError("A decomposition needs one coefficient for each state.")
+        if not all(0 <= state_id < state_count(self.n) for state_id in self.state_ids):
+            raise InputError(f"A term's id names no stabiliser state of {self.n} qubits.")
 
     @classmethod
     def from_rows(cls, rows: np.ndarray, coefficients: np.ndarray) -> Decomposition:

@@ -27,12 +27,13 @@ from .spaces import FullSpace
 from .vertex import one_norm_cost
 
 # Numbers of states, in units of the space's dimension.
-_KEPT, _ADDED, _BEAM = 2.0, 1.5, 1.0
+_KEPT, _ADDED = 2.5, 2.5
 _SMALLEST_UNIT = 32
-_CLIMB_STEPS = 6
-_CLIMB_FLOOR = 0.8
+# The beam's width in those units, its steps, and the least squared overlap that it visits.
+_QUICK_CLIMB, _THOROUGH_CLIMB = (1.5, 6, 0.8), (4.0, 16, 0.7)
+_THOROUGH_QUBITS, _NEARLY_DONE = 8, 1e-3
 # States just short of a violation are likely to be the next round's.
-_PRICING_FLOOR = 0.99
+_PRICING_FLOOR = 0.998
 _LOOSEST, _TIGHTEST = 0.03, 1e-12
 _MOST_ROUNDS = 1000
 _LIVE_BOUND_QUBITS, _LIVE_BOUND_SHARE = 7, 0.02
@@ -96,12 +97,13 @@ class Generation:
             upper_before, started = self.upper, self.deadline.elapsed
             master = self._solve_master(keys, tolerance)
             witness = self.space.witness(master.witness)
-            found = self._climb(witness, keys) if climbs else Found.nothing(0.0, 1)
+            found = Found.nothing(0.0, 1)
+            if climbs:
+                found = self._climb(witness, keys, tolerance < _NEARLY_DONE)
             self.lower.consider(witness, max([master.overlaps.max() ** 2, *found.values[:1]]))
-            settled = found.ceiling <= 1 + self.gap / 4
-            if settled and tolerance == tight:
+            if self._is_settled(found) and tolerance == tight:
                 found = self._exact_pass(witness)
-                if self.certified or found.ceiling <= 1 + max(self.gap / 4, _TIGHTEST):
+                if self.certified or self._is_settled(found):
                     break
             else:
                 self._refresh_lower_bound(self.deadline.elapsed - started)
@@ -116,7 +118,7 @@ class Generation:
         self._record()
 
     def _closest_states(self) -> np.ndarray:
-        space, width = self.space, int(_BEAM * self._unit)
+        space, width = self.space, self._unit
         keys, values = climb(space.vector, space.spanning, width, 2 * space.n, workers=self.workers)
         self.lower.consider(space.vector, max(values[0], np.abs(space.vector).max() ** 2))
         return keys[: int(_KEPT * self._unit)]
@@ -130,10 +132,20 @@ class Generation:
         self.rounds += 1
         return master
 
-    def _climb(self, witness: np.ndarray, keys: np.ndarray) -> Found:
-        width = int(_BEAM * self._unit)
-        met = climb(witness, keys, width, _CLIMB_STEPS, _CLIMB_FLOOR, self.workers)
-        return Found.best_of(*met, _CLIMB_FLOOR, 8 * self._unit)
+    def _climb(self, witness: np.ndarray, keys: np.ndarray, before_pass: bool) -> Found:
+        """Where an exact pass is costly, a wider and longer climb first tries to spare it."""
+        efforts = [_QUICK_CLIMB]
+        if before_pass and self.space.n >= _THOROUGH_QUBITS:
+            efforts.append(_THOROUGH_CLIMB)
+        for beam, steps, floor in efforts:
+            met = climb(witness, keys, int(beam * self._unit), steps, floor, self.workers)
+            found = Found.best_of(*met, floor, 8 * self._unit)
+            if not self._is_settled(found) or self.deadline.expired:
+                break
+        return found
+
+    def _is_settled(self, found: Found) -> bool:
+        return found.ceiling <= 1 + max(self.gap / 4, _TIGHTEST)
 
     def _exact_pass(self, witness: np.ndarray) -> Found:
         def report(share: float, found: Found) -> None:
