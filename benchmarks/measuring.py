@@ -12,7 +12,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-
 # A child's peak memory starts from its parent's, so a small process stands in between.
 _LAUNCHER = """
 import resource, subprocess, sys, time
