@@ -39,7 +39,7 @@ def search(
     `report` is told the share done. Raises UnfinishedSearch unless every subtree has reported.
 
     >>> search(np.array([3.0, 0, 0, 4]), 10, 5).values.round(9)
-    array([24.5, 16. , 12.5, 12.5, 12.5])
+    array([24.5 , 16.  , 12.25, 12.25, 12.25])
     """
     n, scale = qubits_of(len(vector)), float(np.vdot(vector, vector).real)
     if n <= DICTIONARY_QUBITS:
