@@ -11,7 +11,7 @@ import numpy as np
 from .result_store.result import Result
 from .result_store.result_file import find_result
 from .runtime.locations import PathLike
-from .runtime.reporting import progress
+from .runtime.reporting import note, progress
 from .runtime.workers import Workers, open_workers
 from .solvers.certificate import DEFAULT_GAP, bounds_meet, lower_bound, upper_bound
 from .solvers.closed_form import fits
@@ -29,7 +29,8 @@ class Verification:
     """What was proved again. `lower`, `upper` and `value` are recomputed, not copied.
 
     `passed` says that every claim of the result held, and `problems` has a sentence for each
-    that did not. `certified` says that it passed and that the recomputed bounds meet.
+    that did not. `certified` says that it passed and that the recomputed bounds meet within
+    the relative `gap`, which for an extent is the one that it was solved with.
     """
 
     id: str
@@ -39,6 +40,7 @@ class Verification:
     value: float
     lower: float
     upper: float
+    gap: float
     problems: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
@@ -79,8 +81,11 @@ def verify(
             proved = _PROVERS[result.quantity](result, workers)
         proved.problems.extend(_wrong_generators(result) + _wrong_claims(result, proved))
     passed = not proved.problems
-    certified = passed and bounds_meet(proved.lower, proved.upper, proved.gap)
-    numbers = (proved.value, proved.lower, proved.upper)
+    # A claim that held within rounding stands, even if its gap is finer than that rounding.
+    certified = passed and (result.certified or bounds_meet(proved.lower, proved.upper, proved.gap))
+    if certified and not bounds_meet(proved.lower, proved.upper, DEFAULT_GAP):
+        note(f"The result {result.id} is certified only to the gap {proved.gap:g} that it names.")
+    numbers = (proved.value, proved.lower, proved.upper, proved.gap)
     return Verification(
         result.id, result.quantity, passed, bool(certified), *numbers, tuple(proved.problems)
     )
@@ -108,7 +113,12 @@ def _prove_extent(result: Result, workers: Workers) -> _Proved:
     lower = lower_bound(result.target, witness, ceiling)
     upper = upper_bound(result.target, result.decomposition)
     gap = _setting(result, "gap")
-    return _Proved(upper, min(lower, upper), upper, gap if 0 < gap < 1 else DEFAULT_GAP, [])
+    gap, problems = gap if 0 < gap < 1 else DEFAULT_GAP, []
+    # The upper bound pays for the residual, so it cannot see a computational term shrink.
+    missed = np.abs(result.target - result.decomposition.vector()).sum()
+    if bounds_meet(lower, upper, max(gap, _ROUNDING)) and missed > max(gap, DEFAULT_GAP) * upper:
+        problems.append(f"Its terms miss the target by {missed:.3g} in the 1-norm.")
+    return _Proved(upper, min(lower, upper), upper, gap, problems)
 
 
 def _prove_fidelity(result: Result, workers: Workers) -> _Proved:

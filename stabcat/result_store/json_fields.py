@@ -15,7 +15,7 @@ import numpy as np
 from ..errors import InputError
 from ..stabiliser.counting import MAX_QUBITS, state_count
 
-_RESULT_ID = re.compile(r"[0-9A-Za-z][0-9A-Za-z_-]{0,63}")
+RESULT_ID = re.compile(r"[0-9A-Za-z][0-9A-Za-z_-]{0,63}")
 _STATE_ID = re.compile(r"[0-9]{1,38}")
 _MAX_DEPTH = 32
 
@@ -53,7 +53,7 @@ class Fields:
 
     def result_id(self, name: str) -> str:
         def valid(value: Any) -> bool:
-            return isinstance(value, str) and bool(_RESULT_ID.fullmatch(value))
+            return isinstance(value, str) and bool(RESULT_ID.fullmatch(value))
 
         return self._checked(name, valid, "up to 64 letters and digits")
 

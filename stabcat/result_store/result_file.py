@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..runtime.locations import PathLike
+from .json_fields import RESULT_ID
 from .result import Result
 from .store import ResultStore
 
@@ -26,8 +27,9 @@ def find_result(
         return Result.from_json(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A result is given by its id or its file, not by {source!r}.")
-    if isinstance(source, str) and source.isalnum() and not os.path.isfile(source):  # noqa: PTH113
-        return ResultStore(home, db).get(source)
+    may_be_id = isinstance(source, str) and (not source or RESULT_ID.fullmatch(source))
+    if may_be_id and not os.path.isfile(source):  # noqa: PTH113
+        return ResultStore(home, db).get(str(source))
     return _read(os.fspath(source))
 
 

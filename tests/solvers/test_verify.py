@@ -1,8 +1,10 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 import stabcat
+from stabcat.result_store.store import ResultStore
 
 
 @pytest.fixture(scope="module")
@@ -91,3 +93,36 @@ def test_a_file_that_is_no_result_gets_one_sentence(cli, tmp_path, content, mess
     (tmp_path / "result.json").write_text(content)
     run = cli("verify", tmp_path / "result.json")
     assert run.returncode == 2 and message in run.stderr
+
+
+@pytest.mark.parametrize("state", ["id:2,0", [0.8, 0.36, 0, 0.48j], [0.96, 0.28]])
+@pytest.mark.parametrize("factor", [0, 0.999])
+def test_no_coefficient_can_shrink_unseen(state, factor):
+    result = stabcat.solve(state)
+    assert stabcat.verify(result).certified
+    for place in range(len(result.terms)):
+        data = result.to_json()
+        term = data["terms"][place]
+        term["coefficient"] = [factor * part for part in term["coefficient"]]
+        assert not stabcat.verify(data).passed
+
+
+def test_a_loose_gap_is_pointed_out(cli, tmp_path, extent):
+    data = extent.to_json() | {"lower": extent.lower * 0.9}
+    data["provenance"]["settings"]["gap"] = 0.5
+    nudge(data["witness"][3])
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    run = cli("verify", tmp_path / "result.json", "--json")
+    assert json.loads(run.stdout)["gap"] == 0.5 and "only to the gap 0.5" in run.stderr
+
+
+def test_rounding_does_not_undo_a_very_fine_certificate():
+    data = stabcat.solve("t").to_json()
+    data["provenance"]["settings"]["gap"] = 1e-300
+    data["witness"][0][0] += 1e-13
+    assert stabcat.verify(data | {"lower": data["upper"]}).certified
+
+
+def test_any_id_that_can_be_imported_can_be_named(extent):
+    ResultStore().save(replace(extent, id="run_1-a"))
+    assert stabcat.verify("run_1-a").certified
