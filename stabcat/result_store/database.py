@@ -62,13 +62,15 @@ def writing(address: Address) -> Iterator[sa.Connection]:
 
 @lru_cache(maxsize=8)
 def _engine(address: Address) -> sa.Engine:
-    options: dict[str, object] = {}
+    options: dict[str, object]
     if address.file is not None:
         # We begin transactions ourselves, as sqlite3 leaves DDL and reads outside its own.
         # The journal stays SQLite's default, since WAL does not work on NFS.
         options = {"timeout": _BUSY_SECONDS, "isolation_level": None}
-    elif "connect_timeout" not in address.url.query:
-        options = {"connect_timeout": _CONNECT_SECONDS}
+    else:
+        # A server set up with no locale is SQL_ASCII, whose text would otherwise come as bytes.
+        timeout = address.url.query.get("connect_timeout", _CONNECT_SECONDS)
+        options = {"connect_timeout": timeout, "client_encoding": "utf8"}
     return sa.create_engine(address.url, poolclass=sa.NullPool, connect_args=options)
 
 
@@ -145,6 +147,8 @@ def _explained(address: Address) -> Iterator[None]:
 
 def _way_out(address: Address, reason: str) -> str:
     if address.file is None:
+        if "permission denied" in reason:
+            return "ask the database's owner to GRANT this account the right"
         return "check the server and the URL in --db or STABCAT_DB"
     if "locked" in reason:
         return "try again when the process that holds it has finished"

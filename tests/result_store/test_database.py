@@ -131,3 +131,36 @@ def test_a_home_that_cannot_be_made_is_named(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(StoreError, match="--home"):
         ResultStore(tmp_path / "file" / "home").prepare()
+
+
+def on_the_server(url, *statements):
+    with pytest.importorskip("psycopg").connect(url, autocommit=True) as connection:
+        for statement in statements:
+            connection.execute(statement)
+
+
+def test_a_server_with_no_locale_keeps_any_text(postgres_server, make_result):
+    create = "CREATE DATABASE plain ENCODING 'SQL_ASCII' TEMPLATE template0"
+    on_the_server(f"{postgres_server}/postgres", create)
+    ResultStore(db=f"{postgres_server}/plain").save(result := make_result(label="ψ"))
+    assert stabcat.results(label="ψ", db=f"{postgres_server}/plain") == [result]
+
+
+def test_a_character_that_the_database_lacks_is_one_sentence(postgres_server, make_result):
+    create = "CREATE DATABASE latin ENCODING 'LATIN1' TEMPLATE template0"
+    on_the_server(f"{postgres_server}/postgres", create)
+    with pytest.raises(StoreError, match="LATIN1"):
+        ResultStore(db=f"{postgres_server}/latin").save(make_result(label="ψ"))
+
+
+def test_a_second_account_needs_only_the_documented_rights(postgres, make_result):
+    ResultStore().save(first := make_result())
+    on_the_server(postgres, f"CREATE USER colleague PASSWORD '{PASSWORD}'")
+    url = sa.make_url(postgres).set(username="colleague", password=PASSWORD)
+    store = ResultStore(db=url.render_as_string(hide_password=False))
+    with pytest.raises(StoreError, match="GRANT"):
+        store.prepare()
+    on_the_server(postgres, "GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO colleague")
+    store.prepare()
+    store.save(second := make_result(seed=1))
+    assert store.saved() == [first, second]
