@@ -53,13 +53,16 @@ class ResultStore:
         added = 0
         with writing(self.address) as connection:
             dialect = import_module(f"sqlalchemy.dialects.{connection.dialect.name}")
-            insert = dialect.insert(RESULTS).on_conflict_do_nothing().returning(RESULTS.c.id)
+            # Rows are counted and not RETURNed, which the SQLite of many clusters cannot do.
+            summaries, contents = (
+                dialect.insert(table).on_conflict_do_nothing() for table in (RESULTS, CONTENTS)
+            )
+            counted = summaries.execution_options(preserve_rowcount=True)
             while batch := list(islice(waiting, _RESULTS_PER_STATEMENT)):
-                new_ids = set(connection.scalars(insert, [summary_row(new) for new in batch]))
-                if new_ids:
-                    contents = [contents_row(new) for new in batch if new.id in new_ids]
-                    connection.execute(CONTENTS.insert(), contents)
-                added += len(new_ids)
+                if self.address.file is not None:
+                    connection.execute(_leftovers([new.id for new in batch]))
+                added += connection.execute(counted, [summary_row(new) for new in batch]).rowcount
+                connection.execute(contents, [contents_row(new) for new in batch])
         return added
 
     def ids(self) -> list[str]:
@@ -159,6 +162,12 @@ class ResultStore:
     def _rows(self, statement: sa.Executable) -> list[Any]:
         with reading(self.address) as connection:
             return [] if connection is None else list(connection.execute(statement))
+
+
+def _leftovers(ids: list[str]) -> sa.Delete:
+    """SQLite's shell does not cascade, so a result deleted there leaves its contents behind."""
+    is_saved = sa.exists().where(RESULTS.c.id == CONTENTS.c.result_id)
+    return CONTENTS.delete().where(CONTENTS.c.result_id.in_(ids), ~is_saved)
 
 
 def _names(project: str | None, label: str | None) -> dict[str, str]:

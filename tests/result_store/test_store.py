@@ -137,3 +137,12 @@ def test_a_damaged_row_is_named(store, engine, make_result, column):
         with pytest.raises(StoreError, match=f"{bad.id} is damaged"):
             read()
     assert stabcat.show(good.id) == good
+
+
+def test_a_damaged_result_can_be_deleted_and_restored(store, engine, make_result):
+    store.save(result := make_result())
+    with engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE result_contents SET provenance = 'lost'")
+        connection.exec_driver_sql("DELETE FROM results")
+    assert store.save_all([result]) == 1
+    assert store.saved() == [result]
