@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .integrity import require_checksum
-from .layout import Span
+from .layout import COLUMNS, Span
 from .manifest import DamagedFile, ShardRecord, StoredFile
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+_known_true: set[tuple[str, int, Span]] = set()
 
 
 class TripleArrays(NamedTuple):
@@ -50,9 +52,17 @@ class Block:
     def is_real(self) -> bool:
         return self.span.is_real
 
-    def read(self) -> TripleArrays:
-        """Thread-safe; the id arrays are read-only. Raises StoreError if the file is damaged."""
-        table = read_row_group(self.file, self.index, self.rows, TripleArrays._fields)
+    def read(self, *, checksum_only: bool = False) -> TripleArrays:
+        """Thread-safe; the id arrays are read-only. Raises StoreError if the file is damaged.
+
+        Certificates rest on these rows, and whoever alters a file can alter its checksum too.
+        So they are also compared with rows computed here, once in a process.
+        """
+        table = read_row_group(self.file, "triples", self.index, self.span)
+        key = (self.file.sha256, self.index, self.span)
+        if not checksum_only and key not in _known_true:
+            require_true_rows(self.file, "triples", self.span, table)
+            _known_true.add(key)
         parent, child0, child1, phase = (as_array(column) for column in table.columns)
         return TripleArrays(parent, child0, child1, phase.astype(np.int8))
 
@@ -62,19 +72,28 @@ def blocks_of(shard: ShardRecord) -> list[Block]:
     return [Block(shard.files["triples"], index, span) for index, span in groups]
 
 
-def read_row_group(file: StoredFile, index: int, rows: int, names: Sequence[str]) -> pa.Table:
+def read_row_group(file: StoredFile, table: str, index: int, span: Span) -> pa.Table:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     require_checksum(file)
+    names = list(COLUMNS[table])
     try:
         with pq.ParquetFile(file.path, pre_buffer=False) as parquet:
-            table = parquet.read_row_group(index, list(names), use_threads=False)
+            rows = parquet.read_row_group(index, names, use_threads=False)
     except (OSError, IndexError, pa.ArrowException):
         raise DamagedFile(file.path, "cannot be read as Parquet", file.shared) from None
-    if table.num_rows != rows or table.column_names != list(names):
+    if rows.num_rows != span.rows(table) or rows.column_names != names:
         raise DamagedFile(file.path, "does not hold the rows that it should", file.shared)
-    return table
+    return rows
+
+
+def require_true_rows(file: StoredFile, table: str, span: Span, rows: pa.Table) -> None:
+    from .rows import lagrangian_ids
+    from .true_rows import rows_of
+
+    if not rows.equals(rows_of(table, span.n, lagrangian_ids(span))):
+        raise DamagedFile(file.path, "holds wrong rows", file.shared)
 
 
 def as_array(column: pa.ChunkedArray) -> np.ndarray:

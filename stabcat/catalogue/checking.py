@@ -14,14 +14,12 @@ from ..runtime.reporting import progress
 from ..runtime.workers import Workers
 from ..stabiliser.amplitudes import POWERS_OF_I, amplitude_rows
 from ..stabiliser.counting import state_count
-from .blocks import as_array, read_row_group
+from .blocks import as_array, read_row_group, require_true_rows
 from .ingesting import make_table_folders, writing
 from .integrity import file_problem
-from .layout import COLUMNS, MANIFEST_NAME, Span, partition_path, shards_of
+from .layout import MANIFEST_NAME, Span, partition_path, shards_of
 from .manifest import DamagedFile, ShardRecord, StoredFile, manifest_bytes, read_partition
-from .rows import lagrangian_ids
 from .shards import write_shard, write_whole
-from .true_rows import rows_of
 
 _SAMPLED_SHARDS = 48
 _SAMPLED_TRIPLES = 1000
@@ -81,9 +79,8 @@ def _count_problem(file: StoredFile, table: str, groups: list[Span]) -> str | No
 
 def _check_row_group(file: StoredFile, table: str, index: int, group: Span) -> int:
     """Raise if a row is wrong, and return how many triples were compared with amplitudes."""
-    rows = read_row_group(file, index, group.rows(table), list(COLUMNS[table]))
-    if not rows.equals(rows_of(table, group.n, lagrangian_ids(group))):
-        raise DamagedFile(file.path, "holds wrong rows", file.shared)
+    rows = read_row_group(file, table, index, group)
+    require_true_rows(file, table, group, rows)
     if table != "triples":
         return 0
     chosen = random.Random().sample(range(len(rows)), min(len(rows), _SAMPLED_TRIPLES))

@@ -16,7 +16,7 @@ def involving(catalogue: Catalogue, state_id: int) -> TripleArrays:
     """The stored triples with this state as parent or child, in the order of their parents."""
     found = []
     for block in blocks_involving(catalogue, state_id):
-        triples = block.read()
+        triples = block.read(checksum_only=True)
         wanted = (triples.parent == state_id) | (triples.child0 == state_id)
         rows = np.flatnonzero(wanted | (triples.child1 == state_id))
         found.append(TripleArrays(*(column[rows] for column in triples)))

@@ -108,6 +108,9 @@ def test_wrong_rows_are_found_behind_a_matching_checksum(partition, change, prob
     entry.update(bytes=path.stat().st_size, sha256=hashlib.sha256(path.read_bytes()).hexdigest())
     (partition / "manifest.json").write_text(json.dumps(manifest))
 
+    for method in ("basis", "sweep"):
+        with pytest.raises(stabcat.StoreError, match=re.escape(str(path))):
+            stabcat.solve("haar:3,1", method)
     (damage,) = stabcat.check(repair=True).damaged
     assert (damage.path, problem in damage.problem) == (str(path), True)
     assert stabcat.check().damaged == ()
