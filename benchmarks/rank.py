@@ -21,7 +21,7 @@ from stabcat.runtime.compiling import kernel
 from stabcat.runtime.deadline import Deadline
 from stabcat.runtime.workers import open_workers
 from stabcat.solvers.answer import Answer
-from stabcat.solvers.rank.paulis import apply_pauli
+from stabcat.solvers.paulis import apply_pauli
 from stabcat.solvers.rank.search import RankSearch, load_kernels
 from stabcat.solvers.rank.terms import add_multiple, extend_basis, inner, squared, to_units
 from stabcat.stabiliser.amplitudes import POWERS_OF_I

@@ -18,7 +18,8 @@ from .runtime.deadline import Deadline, check_time_limit
 from .runtime.workers import open_workers
 from .solvers.answer import Answer
 from .solvers.decomposition import Decomposition
-from .solvers.rank.products import factor_masks, shortest_product
+from .solvers.factors import factor_masks
+from .solvers.rank.products import shortest_product
 from .solvers.rank.search import RankSearch, load_kernels
 from .solvers.rank.terms import EXACT, Terms
 from .targets.loading import load_target

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import reduce
-from itertools import combinations
 
 import numpy as np
 
-from ..stabiliser.amplitudes import POWERS_OF_I
 from ..stabiliser.counting import qubits_of
+from .factors import factor, factor_masks, places_in_factor
+from .paulis import Eigenspace, apply_pauli, spectrum
 from .symmetry import dicke_basis, from_dicke
 
 SMALL_FACTOR = 3
@@ -62,9 +62,9 @@ def find_structure(vector: np.ndarray) -> Structure:
     """
     sources, weights = np.arange(len(vector)), np.ones(len(vector), complex)
     rest = vector / np.linalg.norm(vector)
-    while (product := _small_factors(rest)) is None and (removal := _removal(rest)):
-        rest, smaller, factor = removal
-        sources, weights = smaller[sources], weights * factor[sources]
+    while (product := _small_factors(rest)) is None and (space := _eigenspace(rest)):
+        rest = space.restrict(rest)
+        sources, weights = space.sources[sources], weights * space.weights[sources]
     if product is None:
         factors = [_symmetric_if_possible(real_if_possible(rest))]
     else:
@@ -74,8 +74,8 @@ def find_structure(vector: np.ndarray) -> Structure:
 
 def real_structure(vector: np.ndarray) -> Structure:
     """Only that the vector may be real up to a phase: for methods that work on a whole n."""
-    factor = real_if_possible(vector / np.linalg.norm(vector))
-    return _fitted(vector, [factor], np.arange(len(vector)), np.ones(len(vector), complex))
+    whole = real_if_possible(vector / np.linalg.norm(vector))
+    return _fitted(vector, [whole], np.arange(len(vector)), np.ones(len(vector), complex))
 
 
 def _fitted(
@@ -102,61 +102,21 @@ def _symmetric_if_possible(unit: np.ndarray) -> np.ndarray:
 
 def _small_factors(unit: np.ndarray) -> tuple[list[np.ndarray], np.ndarray] | None:
     """Factors of at most three qubits each, and where each index lies in their product."""
-    n = qubits_of(len(unit))
-    left, rest = list(range(n)), unit.reshape((2,) * n)
-    factors, order = [], []
-    while left:
-        groups = (
-            (0, *others)
-            for count in range(SMALL_FACTOR)
-            for others in combinations(range(1, len(left)), count)
-        )
-        for group in groups:
-            matrix = np.moveaxis(rest, group, range(len(group))).reshape(2 ** len(group), -1)
-            other = matrix[np.linalg.norm(matrix, axis=1).argmax()]
-            other = other / np.linalg.norm(other)
-            factor = matrix @ other.conj()
-            if np.linalg.norm(matrix - np.outer(factor, other)) < _TOLERANCE:
-                break
-        else:
-            return None
-        factors.append(factor)
-        order += [left[place] for place in group]
-        left = [qubit for qubit in left if qubit not in order]
-        rest = other.reshape((2,) * len(left))
-    return factors, np.arange(len(unit)).reshape((2,) * n).transpose(np.argsort(order)).ravel()
+    masks = factor_masks(unit)[::-1]
+    if any(mask.bit_count() > SMALL_FACTOR for mask in masks):
+        return None
+    places = np.zeros(len(unit), np.int64)
+    for mask in masks:
+        places = places << mask.bit_count() | places_in_factor(len(unit), mask)
+    return [factor(unit, mask) for mask in masks], places
 
 
-def _removal(unit: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
-    """The vector without one stabilising Pauli, and the sources and weights that restore it."""
-    index = np.arange(len(unit))
-    for x, z in _candidate_paulis(unit):
-        signs = 1.0 - 2 * (np.bitwise_count(index & z) & 1)
-        moved = (signs * unit)[index ^ x]
-        phase = POWERS_OF_I[np.abs(POWERS_OF_I - np.vdot(moved, unit)).argmin()]
-        if np.linalg.norm(phase * moved - unit) >= _TOLERANCE:
-            continue
-        pivot = 1 << (x or z).bit_length() - 1
-        partner = np.where(index & pivot, index ^ x, index)
-        sources = partner >> 1 & -pivot | partner & pivot - 1
-        if x:
-            weights = np.where(index & pivot, phase * signs[partner], 1) / np.sqrt(2)
-        else:
-            weights = (1 + phase * signs) / 2
-        smaller = np.zeros(len(unit) // 2, complex)
-        np.add.at(smaller, sources, weights.conj() * unit)
-        return smaller, sources, weights
+def _eigenspace(unit: np.ndarray) -> Eigenspace | None:
+    """That of a Pauli which stabilises the vector. The lightest lie within one factor."""
+    nearly = np.flatnonzero(spectrum(unit) > 1 - 1e-13)[1:].tolist()
+    for pauli in sorted(nearly, key=lambda p: (p // len(unit) | p % len(unit)).bit_count()):
+        moved = apply_pauli(pauli, unit)
+        sign = 1 if np.vdot(moved, unit).real > 0 else -1
+        if np.linalg.norm(sign * moved - unit) < _TOLERANCE:
+            return Eigenspace(len(unit), pauli, sign)
     return None
-
-
-def _candidate_paulis(unit: np.ndarray) -> list[tuple[int, int]]:
-    """The (x, z) whose expectation has nearly size 1. The lightest lie within one factor."""
-    index, sizes = np.arange(len(unit)), np.abs(unit)
-    shifts = np.flatnonzero(sizes[index ^ sizes.argmax()] > sizes.max() - _TOLERANCE)
-    products = unit * unit[index ^ shifts[:, None]].conj()
-    hadamard = 1.0 - 2 * (np.bitwise_count(index[:, None] & index) & 1)
-    rows, z = np.nonzero(np.abs((products.real + products.imag) @ hadamard) > 1 - 1e-13)
-    paulis = zip(shifts[rows].tolist(), z.tolist(), strict=True)
-    return sorted(
-        (pauli for pauli in paulis if any(pauli)), key=lambda p: (p[0] | p[1]).bit_count()
-    )

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from oracles import all_stabiliser_states, random_clifford_image, random_stabiliser_state
 
 import stabcat
+from stabcat.solvers.factors import factor_masks
+from stabcat.solvers.paulis import apply_pauli, spectrum
 from stabcat.solvers.rank import annealing
 from stabcat.solvers.rank.cuts import halves, promising_cuts
 from stabcat.solvers.rank.frame import Frame
-from stabcat.solvers.rank.paulis import apply_pauli, spectrum
-from stabcat.solvers.rank.products import factor_masks, shortest_product
+from stabcat.solvers.rank.products import shortest_product
 from stabcat.solvers.rank.terms import Terms
 from stabcat.solvers.rank.triple_walk import third_states, walk
 
@@ -147,3 +148,10 @@ def test_products_are_found_across_interleaved_qubits():
     terms = shortest_product(vector, known)
     assert terms.size == 8
     assert terms.distance(vector) < 1e-12
+
+
+def test_a_product_at_the_edge_of_the_tolerance_keeps_all_its_qubits():
+    for seed, noise in enumerate(np.geomspace(1e-13, 1e-11, 60)):
+        vector = stabcat.amplitudes("t^4") + noise * random_vector(4, seed)
+        assert sum(factor_masks(vector)) == 0b1111
+        assert shortest_product(vector, lambda part: None).distance(vector) < 1e-10

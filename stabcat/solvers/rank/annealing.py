@@ -14,7 +14,7 @@ import numpy as np
 from ...runtime.compiling import inner_kernel, kernel
 from ...stabiliser.amplitudes import POWERS_OF_I
 from ...stabiliser.bits import leading_bit, parity
-from .paulis import hadamard_blocks
+from ..paulis import hadamard_blocks
 from .terms import DEPENDENT, EXACT, add_multiple, extend_basis, inner, squared, to_units
 from .triple_walk import third_states
 

@@ -13,10 +13,11 @@ import numpy as np
 
 from ...stabiliser.counting import qubits_of
 from ..decomposition import Decomposition
+from ..factors import factor, factor_masks
 from .annealing import anneal, reheating_schedule, sweep_work
 from .cuts import halves, promising_cuts
 from .frame import Frame
-from .products import factor, factor_masks, product
+from .products import product
 from .terms import EXACT, Terms, basis_rows
 from .triple_walk import walk
 

@@ -16,14 +16,18 @@ import numpy as np
 from ...runtime.compiling import kernel
 from ...stabiliser.amplitudes import amplitude_rows, identify_rows
 from ...stabiliser.counting import qubits_of, state_count
-from .paulis import Eigenspace, spectrum
+from ..paulis import Eigenspace, spectrum
 from .terms import EXACT, Terms, add_multiple, inner, squared
 
 _SLICES = 12
 _SMALLEST_SHARE = 1 / np.pi  # of a squared norm; no tidy state lies on this edge
-# Seven measurements magnify a residual of EXACT to at most 6e-9. If no shorter fit comes within
-# _MARGIN, two terms that fit so well are parallel to 2e-5 once the target is projected out.
-_MARGIN, _WINDOW, _FITS = 1e-3, 5e-5, 1e-6
+# Each measurement magnifies a residual by at most sqrt(pi), so seven take EXACT to under 6e-9. If
+# no shorter fit comes within _MARGIN, two terms that fit so well are parallel to 2 * 6e-9 / _MARGIN
+# once the target is projected out, which is inside _WINDOW.
+_MARGIN, _WINDOW = 1e-3, 5e-5
+# Independent states here have a Gram determinant of at least 2^-9 (a whole number over their
+# supports' sizes), so rounding moves a squared residual by under 1e-12, far less than _FITS^2.
+_DEPENDENT, _FITS = 1e-6, 1e-5
 
 
 def as_one_term(vector: np.ndarray) -> Terms | None:
@@ -136,7 +140,7 @@ def _neighbours_fit(vector: np.ndarray, rows: np.ndarray, keys: np.ndarray) -> b
                 break
             shared = inner(rows[second], rows[first]) * (1 / size)
             outside = inner(rows[second], rows[second]).real - squared(shared) * size
-            if outside > 1e-6:  # else the two are dependent with the state projected out
+            if outside > _DEPENDENT:  # else they span no more than one of them alone
                 gain = squared(inner(rows[second], vector) - shared * along) / outside
                 if whole - squared(along) / size - gain < _FITS**2:
                     return True

@@ -1,7 +1,4 @@
-"""Tensor factors of a vector, and products of their decompositions.
-
-A set of qubits is a mask of the bits of a basis index.
-"""
+"""Products of the decompositions of a vector's tensor factors."""
 
 from __future__ import annotations
 
@@ -9,40 +6,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .terms import DUST, Terms
-
-
-def factor_masks(vector: np.ndarray) -> list[int]:
-    """The smallest sets of qubits that are not entangled with the rest.
-
-    >>> factor_masks(np.kron([1, 2], [1, 0, 0, 3]))
-    [3, 4]
-    """
-    index, peak = np.arange(len(vector)), int(np.argmax(np.abs(vector)))
-    masks = index[1:, None]
-    inside, outside = (vector[index & part | peak & ~part] for part in (masks, ~masks))
-    errors = np.abs(inside * outside - vector * vector[peak]).max(axis=1)
-    smallest, covered = [], 0
-    for mask in masks[errors < DUST * abs(vector[peak]), 0].tolist():
-        if not mask & covered:
-            smallest.append(mask)
-            covered |= mask
-    return smallest
-
-
-def factor(vector: np.ndarray, mask: int) -> np.ndarray:
-    """The unit vector that a product holds on these qubits, in some phase."""
-    peak = int(np.argmax(np.abs(vector)))
-    part = vector[_indices(len(vector), mask) | peak & ~mask]
-    return part / np.linalg.norm(part)
+from ..factors import factor, factor_masks, places_in_factor
+from .terms import Terms
 
 
 def product(vector: np.ndarray, parts: dict[int, Terms]) -> Terms:
     """A vector's decomposition from those of its factors, by mask, whatever their phases."""
-    index = np.arange(len(vector))
     rows, coefficients = np.ones((1, len(vector)), np.complex128), np.ones(1, np.complex128)
     for mask, terms in parts.items():
-        spread = terms.rows[:, np.searchsorted(_indices(len(vector), mask), index & mask)]
+        spread = terms.rows[:, places_in_factor(len(vector), mask)]
         rows = (rows[:, None] * spread).reshape(-1, len(vector))
         coefficients = np.kron(coefficients, terms.coefficients)
     return Terms.of(rows, coefficients * np.vdot(coefficients @ rows, vector))
@@ -74,7 +46,3 @@ def _unions(masks: list[int]) -> Iterator[int]:
     """Every nonempty union, each after its subsets."""
     for choice in range(1, 1 << len(masks)):
         yield sum(mask for place, mask in enumerate(masks) if choice >> place & 1)
-
-
-def _indices(dimension: int, mask: int) -> np.ndarray:
-    return np.flatnonzero(np.arange(dimension) & ~mask == 0)

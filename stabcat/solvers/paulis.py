@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.compiling import kernel
-from ...stabiliser.amplitudes import POWERS_OF_I
+from ..runtime.compiling import kernel
+from ..stabiliser.amplitudes import POWERS_OF_I
 
 
 @kernel
@@ -53,23 +53,23 @@ def apply_pauli(pauli: int, rows: np.ndarray) -> np.ndarray:
 class Eigenspace:
     """Where a Pauli has the eigenvalue `sign`: a Clifford image of one qubit fewer.
 
-    Both directions take stabiliser states to multiples of stabiliser states, or to zero.
+    Both directions take stabiliser states to multiples of stabiliser states, or to zero. Entry j
+    of a lifted vector is `weights[j]` times entry `sources[j]` of the smaller one.
     """
 
     def __init__(self, dimension: int, pauli: int, sign: int) -> None:
         x, z = divmod(pauli, dimension)
         index = np.arange(dimension)
-        kept = index < index ^ x if x else _parities(index, z) == (sign < 0)
-        self._places = np.flatnonzero(kept)
+        self._kept = index < index ^ x if x else _parities(index, z) == (sign < 0)
         self._pauli, self._sign, self._scale = pauli, sign, 0.5**0.5 if x else 0.5
+        self.sources = (np.cumsum(self._kept) - 1).clip(0)[np.minimum(index, index ^ x)]
+        self.weights = self._project(self._kept)
 
     def restrict(self, vector: np.ndarray) -> np.ndarray:
-        return self._project(vector)[self._places]
+        return self._project(vector)[self._kept]
 
     def lift(self, rows: np.ndarray) -> np.ndarray:
-        spread = np.zeros((len(rows), 2 * len(self._places)), np.complex128)
-        spread[:, self._places] = rows
-        return self._project(spread)
+        return rows[..., self.sources] * self.weights
 
     def _project(self, rows: np.ndarray) -> np.ndarray:
         return self._scale * (rows + self._sign * apply_pauli(self._pauli, rows))
