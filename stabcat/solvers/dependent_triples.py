@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..runtime.compiling import kernel
 from ..stabiliser.amplitudes import POWERS_OF_I, identify_rows, ids_of
 from ..stabiliser.splitting import Triple, split
 from ..stabiliser.state import StabiliserState
@@ -110,7 +111,7 @@ def _through(
     table, patterns = _triples_on_a_flat(flats.shape[1])
     batch = max(1, _AMPLITUDES_IN_A_BATCH // (len(table) * len(images)))
     for start in range(0, len(flats), batch):
-        rows = (table @ images[flats[start : start + batch]]).reshape(-1, len(images))
+        rows = _combinations(table, images, flats[start : start + batch])
         ids, phases = _ids(state.n, rows), _leading_turns(rows).tolist()
         for offset in range(0, len(rows), len(table)):
             for first, second, (lefts, rights), overlap_class in patterns:
@@ -119,6 +120,21 @@ def _through(
                 yield DependentTriple(
                     (state.state_id, ids[one], ids[two]), coefficients, overlap_class
                 )
+
+
+@kernel
+def _combinations(table: np.ndarray, images: np.ndarray, flats: np.ndarray) -> np.ndarray:
+    """The rows of `table @ images[flat]` for each flat in turn.
+
+    BLAS would start threads for each small product, which stall on a busy machine.
+    """
+    rows = np.zeros((len(flats) * len(table), images.shape[1]), np.complex128)
+    for place, row in enumerate(rows):
+        for point, image in enumerate(flats[place // len(table)]):
+            weight = table[place % len(table), point]
+            for index in range(len(row)):
+                row[index] += weight * images[image, index]
+    return rows
 
 
 @cache
