@@ -221,9 +221,22 @@ def open_cluster(scheduler: Any, local: Workers) -> Iterator[ClusterWorkers]:
 
 
 class _TimelyClient(distributed.Client):
-    """Dask's timeout leaves out the handshake, so a port that accepts in silence would hang it."""
+    """A client that neither waits long for a scheduler nor lingers when there is none."""
+
+    def start(self, **options: Any) -> None:
+        try:
+            super().start(**options)
+        except BaseException:
+            # Left half open, it would hold up Python's exit for 20 s and then print a traceback.
+            self.leave()
+            raise
+
+    def leave(self) -> None:
+        with suppress(OSError):  # a scheduler that is gone cannot say goodbye
+            self.close(timeout=_CLOSE_SECONDS)
 
     async def _start(self, **options: Any) -> Any:
+        # Dask's timeout leaves out the handshake, so a port that accepts in silence would hang it.
         return await asyncio.wait_for(super()._start(**options), _CONNECT_SECONDS)
 
 
@@ -244,8 +257,7 @@ def _connection(address: str) -> Iterator[Any]:
     try:
         yield client
     finally:
-        with suppress(OSError):  # a scheduler that is gone cannot say goodbye
-            client.close(timeout=_CLOSE_SECONDS)
+        client.leave()
 
 
 @contextmanager

@@ -153,6 +153,12 @@ def test_what_is_no_scheduler_is_refused(scheduler):
         pass
 
 
+def test_a_failed_connection_leaves_nothing_to_close_at_exit(start):
+    process = start("fidelity", "t", "--scheduler", "127.0.0.1:x")
+    _, errors = process.communicate(timeout=120)
+    assert (process.returncode, len(errors.splitlines())) == (2, 1), errors
+
+
 def test_a_local_cluster_serves_an_unguarded_script_in_silence(tmp_path):
     finished = run_script(
         tmp_path,
