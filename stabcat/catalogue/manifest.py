@@ -148,9 +148,16 @@ def shard_from_json(entry: Any, folder: Path, span: Span, shared: bool = False) 
             raise TypeError(size)
         files[table] = StoredFile(folder / span.file_name(table), size, str(checksum), shared)
     shard = ShardRecord(span, str(entry["digest"]), files)
-    if shard_to_json(shard) != entry:
+    if not _includes(entry, shard_to_json(shard)):
         raise ValueError(entry)
     return shard
+
+
+def _includes(found: Any, wanted: Any) -> bool:
+    """Equality, but for fields that a later release has added."""
+    if isinstance(wanted, dict):
+        return all(_includes(found[name], value) for name, value in wanted.items())
+    return bool(found == wanted)
 
 
 def joint_digest(parts: Sequence[str]) -> str:
