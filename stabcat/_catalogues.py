@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from .catalogue.estimates import check_limit, title
+from .catalogue.layout import partition_path
 from .catalogue.library import Catalogue, Catalogues
 from .runtime.locations import PathLike
 from .runtime.reporting import note
@@ -112,6 +113,10 @@ def check(
                 note(f"{root} is shared, so only its owner can repair it, with it as their home.")
             files, sampled = files + found.files, sampled + found.sampled
             damaged += [Damage(str(file.path), file.problem, mend) for file in found.damaged]
+            if not catalogues.root_of(n, True):  # without which readers ignore this partition
+                if mend:
+                    catalogues.ingest(n, True, workers)
+                damaged.append(Damage(str(root / partition_path(n, True)), "is missing", mend))
     return CheckReport(files, sampled, tuple(damaged))
 
 

@@ -87,14 +87,14 @@ class Catalogues:
     def places(self) -> list[tuple[Path, int, bool]]:
         """The catalogue folder, n and `is_real` of each partition, be it sound or damaged."""
         every = ((n, is_real) for n in range(1, MAX_QUBITS + 1) for is_real in (True, False))
-        return [(root, *which) for which in every if (root := self._root_of(*which))]
+        return [(root, *which) for which in every if (root := self.root_of(*which))]
 
-    def _root_of(self, n: int, is_real: bool) -> Path | None:
+    def root_of(self, n: int, is_real: bool) -> Path | None:
         roots = [self.own_folder, *self.shared_folders]
         return next((root for root in roots if isdir(root / partition_path(n, is_real))), None)
 
     def _partition(self, n: int, is_real: bool) -> Partition | None:
-        root = self._root_of(n, is_real)
+        root = self.root_of(n, is_real)
         return read_partition(root, n, is_real, root != self.own_folder) if root else None
 
     def find(self, n: int, real: bool) -> Catalogue | None:
@@ -155,11 +155,13 @@ def _kinds(real: bool) -> tuple[bool, ...]:
 def _shared_folder(entry: str) -> Path:
     """An entry may name a catalogue folder, or the home that holds it."""
     folder = Path(expanduser(entry.strip())).absolute()
-    if isdir(folder / "catalogue"):
-        return folder / "catalogue"
-    if not (isdir(folder) and os.access(folder, os.X_OK)):
-        _note_once(f"STABCAT_CATALOGUES names {folder}, which is no readable folder; skipping it.")
-    return folder
+    root = folder / "catalogue" if isdir(folder / "catalogue") else folder
+    if not any(isdir(root / f"n={n}") for n in range(1, MAX_QUBITS + 1)):
+        _note_once(
+            f"STABCAT_CATALOGUES names {folder}, where no catalogue can be read; "
+            "name the home that it was ingested into, or `stabcat import` an export."
+        )
+    return root
 
 
 _note_once = cache(note)

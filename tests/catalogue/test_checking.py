@@ -5,6 +5,7 @@ import json
 import os
 import pickle
 import re
+import shutil
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -143,6 +144,21 @@ def test_no_value_in_a_manifest_can_change_unnoticed(partition, data):
         assert not stabcat.check(threads=1).passed
     finally:
         path.write_bytes(original)
+
+
+def test_fields_that_a_later_release_adds_are_no_damage(partition):
+    path = partition / "manifest.json"
+    path.write_text(json.dumps(json.loads(path.read_text(), object_hook=lambda o: o | {"new": 1})))
+    assert stabcat.check().passed
+
+
+def test_a_lost_real_partition_is_named_and_rebuilt(home, partition):
+    before, lost = stabcat.list(), partition.with_name("is_real=true")
+    shutil.rmtree(lost)
+    report = stabcat.check()
+    assert (report.passed, [found.path for found in report.damaged]) == (False, [str(lost)])
+    assert stabcat.check(repair=True).passed
+    assert stabcat.list() == before
 
 
 def test_a_newer_format_is_refused_untouched(home, partition):

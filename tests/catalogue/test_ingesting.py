@@ -229,10 +229,12 @@ def test_a_shared_real_part_is_completed_in_the_home(home, tmp_path, monkeypatch
 def test_a_catalogue_in_two_folders_counts_once(tmp_path, monkeypatch, caplog):
     own = stabcat.ingest(2)
     stabcat.ingest(2, home=tmp_path / "group")
-    listed = [tmp_path / "group", tmp_path / "unmounted"]
+    stabcat.export_basis(2, tmp_path / "export")
+    listed = [tmp_path / "group", tmp_path / "unmounted", tmp_path / "export"]
     monkeypatch.setenv("STABCAT_CATALOGUES", os.pathsep.join(map(str, listed)))
     assert stabcat.list() == [own]
-    assert "unmounted, which is no readable folder" in caplog.text
+    noted = [f"{folder}, where no catalogue" in caplog.text for folder in listed]
+    assert noted == [False, True, True]
 
 
 def test_others_may_read_what_the_umask_allows(home):
