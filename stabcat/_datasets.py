@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .catalogue.estimates import check_limit
+from .catalogue.integrity import sha256_of
 from .catalogue.library import Catalogues
 from .errors import InputError
 from .runtime.locations import PathLike
 from .runtime.reporting import note, progress
 from .runtime.workers import open_workers, thread_count
 from .sharing.datasets.destination import new_files, new_folder, output_path, require_space
-from .sharing.datasets.manifest import MANIFEST_NAME, Manifest, checked_manifest, sha256_of
+from .sharing.datasets.manifest import MANIFEST_NAME, Manifest, checked_manifest
 from .sharing.datasets.outcomes import Export, Import
 from .sharing.datasets.readme import finish_folder
 from .stabiliser.counting import check_qubits, state_count

@@ -14,14 +14,18 @@ _CHEAP_TO_HASH = 64_000_000
 _verified: set[tuple[StoredFile, int, int]] = set()
 
 
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def file_problem(file: StoredFile) -> str | None:
     """What is wrong with a file's size or checksum, as the end of a sentence, or None."""
     try:
         size = file.path.stat().st_size
         if size != file.bytes:
             return f"has {size:,} bytes instead of {file.bytes:,}"
-        with file.path.open("rb") as content:
-            checksum = hashlib.file_digest(content, "sha256").hexdigest()
+        checksum = sha256_of(file.path)
     except FileNotFoundError:
         return "is missing"
     except OSError as error:

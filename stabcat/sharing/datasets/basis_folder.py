@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...catalogue.integrity import require_checksum
-from ...catalogue.layout import Span, shards_of
+from ...catalogue.layout import TABLES, Span, shards_of
 from ...catalogue.library import Catalogue
 from ...catalogue.rows import lagrangian_ids
 from ...catalogue.shards import encode_shard
@@ -24,8 +24,6 @@ from ...runtime.reporting import progress
 from ...runtime.workers import Workers
 from .foreign_parquet import batches_of, untrustworthy
 from .manifest import ListedFile, Manifest, malformed
-
-TABLES = ("lagrangians", "states", "triples")
 
 
 def write_basis(folder: Path, catalogue: Catalogue) -> Manifest:

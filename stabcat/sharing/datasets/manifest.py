@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
+from ...catalogue.integrity import sha256_of
 from ...errors import InputError
 from ...stabiliser.counting import MAX_QUBITS
 
@@ -85,11 +86,6 @@ class Manifest:
             "files": [_present(asdict(file)) for file in self.files],
         }
         (folder / MANIFEST_NAME).write_bytes(json.dumps(fields, indent=1).encode() + b"\n")
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_manifest(folder: Path) -> Manifest:
