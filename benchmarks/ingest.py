@@ -8,9 +8,12 @@ python benchmarks/ingest.py --home FOLDER    only lookups, in the catalogues sto
 from __future__ import annotations
 
 import argparse
+import os
 import statistics
+import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import duckdb
 import numpy as np
@@ -87,12 +90,26 @@ def lookup_row(catalogue: Catalogue, home: Path | None) -> list[object]:
     sql, python = ([timed(by, state)[0] for state in states] for by in (by_sql, by_python))
     medians = [statistics.median(sql), statistics.median(python)]
     name = f"{'real ' * catalogue.real}n = {n}"
-    return [name, *medians, max(sql + python), scan, scan / max(medians)]
+    return [name, *medians, max(sql + python), scan, scan / max(medians), drag(home)]
+
+
+def drag(home: Path | None) -> float:
+    """How much longer a command that needs no large catalogue takes with one in reach."""
+
+    def seconds(shared: object) -> float:
+        with mock.patch.dict(os.environ, STABCAT_CATALOGUES=str(shared)):
+            arguments = ("query", "from involving(2, 20)", "--home", small)
+            return min(command_cost(*arguments).seconds for _ in range(3))
+
+    with tempfile.TemporaryDirectory() as small:
+        stabcat.ingest(2, home=small)
+        return seconds(Catalogues(home).own_folder) / seconds("")
 
 
 def print_lookups(rows: list[list[object]]) -> None:
     medians = ["`involving`, median s", "`triples`, median s"]
-    print_header("catalogue", *medians, "slowest s", "full scan s", "scan / slower median")
+    scans = ["full scan s", "scan / slower median"]
+    print_header("catalogue", *medians, "slowest s", *scans, "a query on n = 2, with / without")
     for row in rows:
         print_row(row)
 

@@ -1,7 +1,4 @@
-"""How quick SQL is: joins of many saved decompositions, and looking up a state's triples.
-
-python benchmarks/queries.py [--results 10000 100000] [--catalogues 6 7-real]
-"""
+"""How quick SQL is on a store of many saved decompositions."""
 
 from __future__ import annotations
 
@@ -11,7 +8,6 @@ import sqlite3
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 from measuring import command_cost, print_header, print_row, scratch_home, timed
@@ -29,7 +25,6 @@ JOIN = (
     "select id, sum(sqrt(re * re + im * im)) from results join terms on id = result_id group by 1"
 )
 ON_THE_CATALOGUE = "select count(*) from triples where n = 2"
-LOOKUPS = 9
 
 
 def random_result(random: np.random.Generator) -> stabcat.Result:
@@ -72,49 +67,8 @@ def measure_joins(sizes: list[int]) -> None:
             print_row([f"{size:,}", *whole, seconds, seconds / bare, beside / alone])
 
 
-def measure_lookups(catalogues: list[str]) -> None:
-    print_header(
-        "catalogue",
-        "involving, median (s)",
-        "slowest (s)",
-        "full scan (s)",
-        "times as fast as the scan",
-        "query on n = 2, times that without this catalogue",
-    )
-    for name in catalogues:
-        n, real = int(name.removesuffix("-real")), name.endswith("-real")
-        with scratch_home():
-            stabcat.ingest(2)
-            stabcat.query("from involving(2, 20)")
-            alone = min(timed(stabcat.query, ON_THE_CATALOGUE)[0] for _ in range(5))
-            stabcat.ingest(n, real)
-            beside = min(timed(stabcat.query, ON_THE_CATALOGUE)[0] for _ in range(5))
-            ids = random_children(n, real)
-            times = [timed(stabcat.query, f"from involving({n}, {state})")[0] for state in ids]
-            # Arithmetic on each column keeps DuckDB from skipping row groups by their ranges.
-            tests = (f"xor({column}, {ids[0]}) = 0" for column in ("parent", "child0", "child1"))
-            scan, _ = timed(stabcat.query, f"from triples where n = {n} and ({' or '.join(tests)})")
-            typical = median(times)
-            print_row([name, typical, max(times), scan, scan / typical, beside / alone])
-
-
-def random_children(n: int, real: bool) -> list[int]:
-    """Children of random states, which unlike most states are in several triples."""
-    random, ids = np.random.default_rng(0), []
-    while len(ids) < LOOKUPS:
-        state = stabcat.StabiliserState(n, int(random.integers(1 << n, state_count(n))))
-        if state.is_real or not real:
-            ids.append(stabcat.split(state).child0)
-    return ids
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--results", type=int, nargs="*", default=[10_000, 100_000])
-    parser.add_argument("--catalogues", nargs="*", default=["6"], help="such as 6, 7-real or 7")
-    options = parser.parse_args()
+    parser.add_argument("--results", type=int, nargs="+", default=[10_000, 100_000])
     logging.getLogger("stabcat").setLevel(logging.ERROR)
-    if options.results:
-        measure_joins(options.results)
-    if options.catalogues:
-        measure_lookups(options.catalogues)
+    measure_joins(parser.parse_args().results)
