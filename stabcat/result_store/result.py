@@ -67,7 +67,7 @@ class Result:
 
     @property
     def decomposition(self) -> Decomposition:
-        """The terms in the form that solvers use; its `vector()` is their sum."""
+        """The terms in the form that solvers use. Internal: callers outside read `terms`."""
         from ..solvers.decomposition import Decomposition  # loads Numba
 
         coefficients = np.array([term.coefficient for term in self.terms], np.complex128)

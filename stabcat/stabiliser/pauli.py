@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 
-_LETTERS = "IXZY"  # indexed by q + 2p
+LETTERS = "IXZY"  # indexed by q + 2p
 _MINUS_SIGNS = ("-", "\N{MINUS SIGN}")
 
 
@@ -32,17 +32,17 @@ class Pauli:
         if letters.startswith("i") and not letters.islower():
             raise InputError(f"{text!r} has an imaginary sign, so it stabilises no state.")
         letters = letters.upper().replace("_", "I")
-        if not letters or set(letters) - set(_LETTERS):
+        if not letters or set(letters) - set(LETTERS):
             raise InputError(f"{text!r} is not a Pauli string such as +XZ or -YI.")
         q = p = 0
         for letter in letters:
-            code = _LETTERS.index(letter)
+            code = LETTERS.index(letter)
             q, p = q << 1 | code & 1, p << 1 | code >> 1
         return cls(len(letters), q, p, int(negative))
 
     def __str__(self) -> str:
         codes = ((self.q >> bit & 1) + 2 * (self.p >> bit & 1) for bit in reversed(range(self.n)))
-        return "+-"[self.sign] + "".join(_LETTERS[code] for code in codes)
+        return "+-"[self.sign] + "".join(LETTERS[code] for code in codes)
 
     def commutes_with(self, other: Pauli) -> bool:
         return ((self.p & other.q) ^ (self.q & other.p)).bit_count() % 2 == 0
