@@ -75,6 +75,7 @@ def test_json_has_no_nan():
 def test_csv_holds_no_formula_but_keeps_numbers_and_generators():
     sql = "select '=1+1', '@x', '-SUM(A1)', '+XX,-ZZ', '-1.5', -2"
     assert cells(sql)[1] == ["'=1+1", "'@x", "'-SUM(A1)", "+XX,-ZZ", "-1.5", "-2"]
+    assert cells('select 1 as "=1+1", 2 as "+XX"')[0] == ["'=1+1", "+XX"]
 
 
 @pytest.mark.parametrize("name", ["old.parquet", "old.csv", "old.jsonl"])

@@ -18,7 +18,7 @@ from .session import Rows
 FORMATS = ("parquet", "csv", "json", "jsonl")
 _BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".ndjson": "jsonl", ".pq": "parquet"}
 
-# A spreadsheet runs a cell that starts like this. Numbers and Pauli strings can do no harm,
+# A spreadsheet runs a cell that starts like this. Numbers and Pauli strings call nothing,
 # and stay as they are for the programs that read them.
 _FORMULA = r"^\s*[=@+-]"
 _HARMLESS = r"[+-][IXYZ]+(,[+-][IXYZ]+)*|[+-]?[0-9.]+([eE][+-]?[0-9]+)?"
@@ -138,4 +138,6 @@ def _csv_cell(column: str, kind: str) -> str:
 
 
 def _csv_heading(name: str) -> str:
+    if re.match(_FORMULA, name) and not re.fullmatch(_HARMLESS, name):
+        name = f"'{name}"
     return '"' + name.replace('"', '""') + '"' if re.search(r'[",\r\n]', name) else name
