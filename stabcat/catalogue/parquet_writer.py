@@ -1,9 +1,9 @@
 """Writing integer columns as standard Parquet: delta encoding, zstd, one page a column chunk.
 
 pyarrow's writer spends about 6 ns on a value, which comes to an hour for seven qubits. Packing
-deltas into whole bytes vectorises, and a chunk that repeats can be encoded once, so this is
-several times as fast. Reading is left to pyarrow and DuckDB. Field numbers are those of
-parquet.thrift in github.com/apache/parquet-format.
+deltas into whole bytes vectorises and suits zstd, and a chunk that repeats can be encoded once, so
+this is several times as fast and its files are smaller. Reading is left to pyarrow and DuckDB.
+Field numbers are those of parquet.thrift in github.com/apache/parquet-format.
 """
 
 from __future__ import annotations

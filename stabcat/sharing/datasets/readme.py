@@ -33,7 +33,8 @@ parts of the n rows of the check matrix, each an integer of n bits |
 2^k amplitudes are nonzero |
 | `triples` | {triples:,} | the state ids `parent`, `child0` and `child1`; `phase`, from 0 to 3 |
 
-The columns `n` and `is_real` are in the names of the folders (Hive partitioning).
+The columns `n` and `is_real` are in the names of the folders (Hive partitioning). DuckDB and
+pandas read `is_real` as the text "true" or "false".
 
 ## Reading
 
