@@ -172,16 +172,18 @@ class _Batch:
             workers.require_shared(catalogues.own_folder)
 
     def _replies(self, workers: Workers, entries: list[_Entry]) -> Iterator[_Reply]:
+        """Dask blames a worker's death on the tasks queued there too, so suspects rerun alone."""
         home = self.run.home_folder
-        while tasks := [
-            (place, self.job, entry.target, home)
-            for place, entry in enumerate(entries)
-            if entry.outcome is None
-        ]:
+        suspects: set[int] = set()
+        while left := [place for place, entry in enumerate(entries) if entry.outcome is None]:
+            places = [place for place in left if place not in suspects] or left[:1]
+            tasks = [(place, self.job, entries[place].target, home) for place in places]
             try:
                 yield from workers.run(_answer, tasks)
-            except DeadlyTaskError as error:  # too large a state, most likely: go on without it
-                yield error.task[0], SolverError(str(error)), 0.0
+            except DeadlyTaskError as error:
+                suspects.add(error.task[0])
+                if len(tasks) == 1:  # too large a state, most likely
+                    yield error.task[0], SolverError(str(error)), 0.0
 
     def _record(self, entry: _Entry, answer: Answer | StabcatError, seconds: float) -> None:
         assert entry.target is not None

@@ -43,7 +43,6 @@ class Cluster:
                 **os.environ,
                 "STABCAT_HOME": str(self.folder / "home"),
                 "DASK_TEMPORARY_DIRECTORY": str(self.folder),
-                "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1",
                 "OPENBLAS_NUM_THREADS": "2",
                 **environment,
             },

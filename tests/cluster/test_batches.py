@@ -127,13 +127,14 @@ def test_ctrl_c_keeps_what_has_arrived_and_frees_the_workers(cluster, monkeypatc
     cluster.eventually(lambda: not any(busy()))
 
 
-def test_a_state_that_kills_its_workers_loses_no_other(cluster):
+def test_a_state_that_kills_its_workers_loses_none_that_waited_behind_it(monkeypatch):
     def die(resources):
         time.sleep(0.3)
         os._exit(1)
 
-    cluster.fill(3)  # the scheduler gives a task up at its second death
-    first, deadly, last = fidelities_but(die, ["ccz", "t", "t^2"], scheduler=cluster.client)
+    pytest.importorskip("distributed")
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    deadly, *others = fidelities_but(die, ["t", "ccz", "t^2"], scheduler="local", threads=1)
     assert isinstance(deadly, stabcat.SolverError)
-    assert "2 Dask workers in turn died" in str(deadly)
-    assert [first.value, last.value] == pytest.approx([9 / 16, T_FIDELITY**2])
+    assert "died" in str(deadly)
+    assert [result.value for result in others] == pytest.approx([9 / 16, T_FIDELITY**2])
