@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import json
+import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypedDict
 
-from .errors import Interrupted
+from .errors import Interrupted, StoreError
 from .result_store.provenance import new_result
 from .result_store.result import Result
 from .result_store.store import ResultStore
@@ -126,5 +129,22 @@ class Run:
             seconds=seconds,
         )
         if self.save:
-            self.store().save(result)
+            try:
+                self.store().save(result)
+            except StoreError as error:
+                raise StoreError(_with_rescue(error, result)) from None
         return result
+
+
+def _with_rescue(error: StoreError, result: Result) -> str:
+    """The result may have cost hours, so it goes to a file if the store has failed meanwhile."""
+    for folder in (Path(), Path(tempfile.gettempdir())):
+        path = folder / f"stabcat-result-{result.id}.json"
+        try:
+            path.write_text(json.dumps(result.to_json()) + "\n", "utf-8")
+        except OSError:
+            with suppress(OSError):
+                path.unlink()
+        else:
+            return f"{str(error).rstrip('.')}; the result is in {path} instead."
+    return str(error)
