@@ -111,14 +111,14 @@ def _check_file(output: Path, force: bool) -> None:
     if not output.exists():
         return
     if not output.is_file():
-        what = "a folder" if output.is_dir() else "not an ordinary file"
-        raise InputError(f"{output} is {what}, but this export is a file; choose another path.")
+        what = "a folder, not a file" if output.is_dir() else "not an ordinary file"
+        raise InputError(f"{output} is {what}; choose another path.")
     if not force:
         raise InputError(f"{output} already exists; choose another path or add --force.")
     with output.open("rb") as file:
         if file.read(16) == b"SQLite format 3\0":
             raise InputError(
-                f"{output} is a database, so even --force will not replace it; choose another path."
+                f"{output} is a database, which is never replaced; choose another path."
             )
 
 
