@@ -125,7 +125,7 @@ class RankSearch:
         # Rounds grow, so that waiting for the last chain of each costs ever less.
         size = max(_SMALLEST_ROUND, self._chains // 4, 0 if self._target else 2 * workers.slots)
         plans = self._plans(size, min(work, _MOST_WORK * max(1, len(self._frame.magic) / 256)))
-        found: list[tuple[int, int, str, Terms]] = []
+        found: list[tuple[int, int, str, Decomposition]] = []
 
         def tasks() -> Iterator[tuple[Any, ...]]:
             for plan in plans:
@@ -135,14 +135,17 @@ class RankSearch:
 
         for plan, decomposition in workers.run(_reported_chain, tasks(), self._deadline):
             if decomposition is not None and len(decomposition) < self._best.size:
-                terms = self._lifted(decomposition)
-                if terms.distance(self._vector) < EXACT:
-                    found.append((max(terms.size, self._enough), plan.seed[1], plan.move, terms))
-            shortest = min([self._best.size, *(terms.size for *_, terms in found)])
+                # Only the winner's terms are lifted, which on ten qubits costs more than a chain.
+                missing = self._vector - decomposition.vector() @ self._frame.basis
+                if np.linalg.norm(missing) < EXACT:
+                    counted = max(len(decomposition), self._enough)
+                    found.append((counted, plan.seed[1], plan.move, decomposition))
+            shortest = min([self._best.size, *(len(terms) for *_, terms in found)])
             report(0, f"{shortest} terms, at least {self._lower} needed")
         self._chains += size
         if found:
-            self._offer(*min(found, key=lambda outcome: outcome[:2])[2:])
+            *_, move, winner = min(found, key=lambda outcome: outcome[:2])
+            self._offer(move, self._lifted(winner))
 
     def _plans(self, size: int, work: float) -> list[Plan]:
         best = (self._found_by, self._frame.restrict(self._best).decomposition())
