@@ -66,6 +66,7 @@ def test_rank_one_is_decided_on_ten_qubits(distance, rank):
         ([0.6, 0.8 + 1e-9], None, 2, "not exact"),
         ([0.6, np.nan], None, 2, "not exact"),
         ([0.6, 0.8], None, 3, "only 2 could be proved"),
+        ([0.6, 0.7], None, -np.inf, "not exact"),
         ([0.6, 0.6], 0.1, 1, "more than 0.1"),
         ([0.6, 0.8], 0.1, 2, "only 1 could be proved"),
         ([0.0, 0.0], 5.0, 1, "not between 0 and 1"),

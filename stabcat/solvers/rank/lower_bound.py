@@ -40,7 +40,7 @@ def as_one_term(vector: np.ndarray) -> Terms | None:
     return terms if terms.distance(vector) < EXACT else None
 
 
-def proven_lower_bound(vector: np.ndarray, wanted: int) -> int:
+def proven_lower_bound(vector: np.ndarray, wanted: float) -> int:
     """A number of terms, at most four, that a unit vector needs. Stops on reaching `wanted`.
 
     >>> proven_lower_bound(np.array([1, 2, 3, 5j]) / 39**0.5, 4)

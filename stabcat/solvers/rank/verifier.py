@@ -25,7 +25,7 @@ def recheck(
     if error is None:
         if not distance < EXACT:
             problems.append(f"The terms miss the target by {distance:.3g}, so they are not exact.")
-        lower = proven_lower_bound(target, int(np.ceil(min(claimed_lower, len(target)))))
+        lower = proven_lower_bound(target, claimed_lower)
     else:
         if not 0 < error < 1:
             problems.append(f"The error allowed is {error:g}, which is not between 0 and 1.")
