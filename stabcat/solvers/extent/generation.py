@@ -96,6 +96,8 @@ class Generation:
             self.checkpoint.save(keys)
             upper_before, started = self.upper, self.deadline.elapsed
             master = self._solve_master(keys, tolerance)
+            if tolerance == tight and bounds_meet(1.0, self.upper, 0.8 * self.gap):
+                break  # no extent is under 1, so nothing is left to prove
             witness = self.space.witness(master.witness)
             found = Found.nothing(0.0, 1)
             if climbs:
@@ -178,7 +180,9 @@ class Generation:
     def _next_tolerance(self, found: Found, tight: float) -> float:
         """A loose solve is quicker, and its more central witness suggests better states."""
         crowding = min(1.0, 4 * (found.values > 1).sum() / self._unit)
-        tolerance = min(0.05 * (found.ceiling - 1) * crowding, _LOOSEST)
+        # Near a stabiliser state a loose witness has large overlaps, yet the bounds are close.
+        left = 1 - self.lower.value / self.upper
+        tolerance = min(0.05 * (found.ceiling - 1) * crowding, left / 5, _LOOSEST)
         return tolerance if tolerance > 1000 * tight else tight
 
     def _next_keys(

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from functools import reduce
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from ...runtime.workers import Workers
 _MOST_STEPS = 80
 _STEPS_WITHOUT_PROGRESS = 4
 _SINGLE_PRECISION_GAP = 2e-3
+_MOST_REFINEMENTS = 3
 _BYTES_WORTH_A_THREAD = 1 << 19
 _MOST_THREADS = 16
 
@@ -38,6 +40,14 @@ class MasterSolution:
     witness: np.ndarray
     overlaps: np.ndarray
     gap: float
+
+
+class _Care(Enum):
+    """How a step factors its normal equations."""
+
+    ROUGH = "Cholesky, of a product in float32"
+    USUAL = "Cholesky"
+    UTMOST = "QR, which is slower but does not square the condition number"
 
 
 class _Cones(NamedTuple):
@@ -108,7 +118,8 @@ def solve_master(
             break
         if deadline is not None and deadline.expired:
             break
-        primal, move = _step(rows, primal, slack, residual, gap > _SINGLE_PRECISION_GAP, workers)
+        care = _Care.ROUGH if gap > _SINGLE_PRECISION_GAP else _Care.USUAL
+        primal, move = _step(rows, primal, slack, residual, tolerance, care, workers)
         witness = witness + move
     if best is None or not np.isfinite(best.gap):
         raise SolverError("The interior-point method broke down, so there is no value to report.")
@@ -124,7 +135,8 @@ def _step(
     primal: _Cones,
     slack: _Cones,
     residual: np.ndarray,
-    rough: bool,
+    tolerance: float,
+    care: _Care,
     workers: Workers | None,
 ) -> tuple[_Cones, np.ndarray]:
     """The next primal point, and the witness's move."""
@@ -136,7 +148,7 @@ def _step(
         (primal.v / primal_root - slack.v / slack_root) / length,
     )
     stretch = np.sqrt(primal_root / slack_root)
-    solve = _factor_schur(rows, point.v, stretch, rough, workers)
+    solve = _factor_schur(rows, point.v, stretch, care, workers)
 
     def direction(free: _Cones) -> tuple[_Cones, _Cones, np.ndarray]:
         """The Newton direction whose primal part would be `free` if the witness stood still."""
@@ -156,12 +168,23 @@ def _step(
     second_order = _boost(_Cones(point.t, -point.v), forward).times(_boost(point, dual))
     wanted = _Cones(centre - second_order.t, -second_order.v).over(_boost(point, slack, stretch))
     forward, dual, move = direction(backward.moved(1, _boost(point, wanted, stretch)))
+    # With coefficients of very different sizes, as near a stabiliser state, rounding makes the
+    # step miss the target by more than the gap. Solve again for the miss, or else take more care.
+    harmless = max(30 * tolerance, products.sum() / 10)
+    for _ in range(0 if care is _Care.ROUGH else _MOST_REFINEMENTS):
+        if np.abs(residual - forward.v @ rows).sum() < harmless:
+            break
+        forward, more_dual, more = direction(forward)
+        dual, move = dual.moved(1, more_dual), move + more
+    else:
+        if care is _Care.USUAL:
+            return _step(rows, primal, slack, residual, tolerance, _Care.UTMOST, workers)
     primal_step, dual_step = min(1, 0.97 * primal.room(forward)), min(1, 0.97 * slack.room(dual))
     return primal.moved(primal_step, forward), dual_step * move
 
 
 def _factor_schur(
-    rows: np.ndarray, tilt: np.ndarray, stretch: np.ndarray, rough: bool, workers: Workers | None
+    rows: np.ndarray, tilt: np.ndarray, stretch: np.ndarray, care: _Care, workers: Workers | None
 ) -> Callable[[np.ndarray], np.ndarray]:
     """A solver for the normal equations, in which a complex vector is twice as many reals."""
     along = stretch * np.sqrt(1 + 2 * np.abs(tilt) ** 2)
@@ -170,25 +193,33 @@ def _factor_schur(
         weights = np.stack([along * phase, 1j * stretch * phase])
     else:
         weights = along[None]
-    precision = np.float32 if rough else np.float64
+    precision = np.float32 if care is _Care.ROUGH else np.float64
     dtype = np.result_type(precision, np.complex64) if np.iscomplexobj(rows) else precision
 
-    def gram(share: slice) -> np.ndarray:
+    def part(share: slice) -> np.ndarray:
         scaled = weights[:, share, None].astype(dtype) * rows[share].astype(dtype, copy=False)
         scaled = scaled.reshape(-1, rows.shape[1]).view(precision)
-        return scaled.T @ scaled
+        return np.linalg.qr(scaled, "r") if care is _Care.UTMOST else scaled.T @ scaled
 
     threads = min(rows.nbytes // _BYTES_WORTH_A_THREAD, _MOST_THREADS)
-    schur = np.asarray(reduce(np.add, map_slices(gram, len(rows), threads, workers)), np.float64)
-    diagonal, ridge = schur.diagonal().copy(), 1e-7 if rough else 1e-15
+    parts = map_slices(part, len(rows), threads, workers)
+    if care is _Care.UTMOST:
+        lower = np.linalg.qr(np.concatenate(parts), "r").T
+    else:
+        schur = np.asarray(reduce(np.add, parts), np.float64)
+        lower = _cholesky(schur, 1e-7 if care is _Care.ROUGH else 1e-15)
+    return lambda side: cho_solve((lower, True), side.view(np.float64), False, False).view(
+        rows.dtype
+    )
+
+
+def _cholesky(schur: np.ndarray, ridge: float) -> np.ndarray:
+    """The lower factor, once the diagonal has grown by the least ridge from this that works."""
+    diagonal = schur.diagonal().copy()
     while ridge < 1:  # a degenerate optimum makes the matrix singular in the limit
         np.fill_diagonal(schur, diagonal * (1 + ridge))
         try:
-            factor = cho_factor(schur.T, lower=True, check_finite=False)
+            return cho_factor(schur.T, lower=True, check_finite=False)[0]
         except LinAlgError:
             ridge *= 30
-        else:
-            return lambda side: cho_solve(factor, side.view(np.float64), False, False).view(
-                rows.dtype
-            )
     raise SolverError("The interior-point method broke down, so there is no value to report.")

@@ -11,6 +11,7 @@ from scipy.linalg import blas, inv, lstsq, qr
 
 _ALLOWANCE = 2e-10
 _DUST = (1e-4, 1e-6, 1e-8, 1e-10, 1e-13)
+_ROUNDING = 1e-14
 # Phases are known only to about the square root of the master's gap.
 _INDEPENDENT = 1e-5
 _PIVOT = 1e-7
@@ -53,7 +54,8 @@ def _without_dust(
         # Dropping a term and refitting may only move its cost into the residual.
         exact = np.abs(target - refitted @ kept_rows).sum() < 1e-11
         if cost < least * (1 - _ALLOWANCE) or (exact and cost <= allowed):
-            best, least = (places[refitted != 0], refitted[refitted != 0]), cost
+            needed = np.abs(refitted) > _ROUNDING * sizes.max()  # the refit may empty a term
+            best, least = (places[needed], refitted[needed]), cost
         if exact and cost <= allowed:
             break
     return best
