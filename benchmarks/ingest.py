@@ -37,7 +37,7 @@ def all_blocks(catalogue: Catalogue) -> list[Block]:
 
 def seconds_in_pyarrows_writer(block: Block) -> float:
     """CPU time to encode rows that are already in memory, with the catalogue's encoding."""
-    columns = block.read()._asdict()
+    columns = block.read(checksum_only=True)._asdict()
     fields = [pa.field(name, pa.from_numpy_dtype(c.dtype), False) for name, c in columns.items()]
     table = pa.table(columns, pa.schema(fields))
     options = {"use_dictionary": False, "column_encoding": "DELTA_BINARY_PACKED"}
@@ -70,7 +70,9 @@ def lookup_row(catalogue: Catalogue, home: Path | None) -> list[object]:
     """Each state is the child of a random triple, so it has parents to be found too."""
     n, random, blocks = catalogue.n, np.random.default_rng(0), all_blocks(catalogue)
     chosen = (blocks[place] for place in random.integers(len(blocks), size=LOOKUPS + 1))
-    warm_up, *states = (int(random.choice(block.read().child1)) for block in chosen)
+    warm_up, *states = (
+        int(random.choice(block.read(checksum_only=True).child1)) for block in chosen
+    )
 
     def by_sql(state: int) -> int:
         return len(stabcat.query(f"FROM involving({n}, {state})", home=home))
