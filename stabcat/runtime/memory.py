@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -9,15 +11,22 @@ import psutil
 from ..errors import InputError
 from .reporting import format_bytes
 
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+_OWN_GROUP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def available_memory() -> int:
-    available = int(psutil.virtual_memory().available)
+    return min([int(psutil.virtual_memory().available), *_group_limits()])
+
+
+def _group_limits() -> Iterator[int]:
+    """A container or a Slurm job limits the process's control group, or one above it."""
     try:
-        return min(available, int(_CONTAINER_LIMIT.read_text()))
-    except (OSError, ValueError):  # no container, or one whose limit is "max"
-        return available
+        group = Path(_OWN_GROUP.read_text().rpartition("0::/")[2].strip())
+    except OSError:
+        return
+    for level in (group, *group.parents):
+        with suppress(OSError, ValueError):  # no limit at this level, or "max"
+            yield int((_GROUPS / level / "memory.max").read_text())
 
 
 def require_memory(needed: float, job: str, way_out: str) -> None:
