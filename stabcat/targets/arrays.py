@@ -18,8 +18,11 @@ def is_state_shape(shape: tuple[int, ...]) -> bool:
     return bool(sides) and all(map(is_state_length, sides)) and len(set(sides) - {2}) <= 1
 
 
-def read_array(array: np.ndarray, source: Source) -> np.ndarray:
-    """The amplitudes in an array of any numeric type, not yet normalised."""
+def read_array(array: np.ndarray, source: Source, pairs_are_usual: bool = False) -> np.ndarray:
+    """The amplitudes in an array of any numeric type, not yet normalised.
+
+    `pairs_are_usual` is for JSON and lists, in which [re, im] is the way to write a number.
+    """
     check_shape(array.shape, source.name)
     source.check_names_used()
     array = _as_complex(array, source).squeeze()
@@ -37,6 +40,9 @@ def read_array(array: np.ndarray, source: Source) -> np.ndarray:
     if array.ndim > 2 and set(array.shape) == {2}:
         note(f"Read {source} as a tensor with an axis for each of {array.ndim} qubits.")
         return array.ravel()
+    may_be_tensor = array.shape == (2, 2) and is_real and not (pairs_are_usual or source.columns)
+    if may_be_tensor and not (looks_like_density(array) and has_unit_trace(array)):
+        source.note_reading("re,im", "flat")
     if array.ndim == 2:
         return _read_matrix(array, is_real, source)
     if array.ndim == 1 and source.columns in (("re", "im"), ("im", "re")) and array.size % 2 == 0:

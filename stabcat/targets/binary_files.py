@@ -15,17 +15,18 @@ from numpy.lib import format as npy
 
 from ..errors import InputError
 from .arrays import cell_text, is_state_shape, read_array
-from .limits import MAX_AMPLITUDES, check_bytes, check_shape, too_many_numbers
-from .nested import read_nested
+from .limits import MAX_AMPLITUDES, check_bytes, check_shape, quoted, too_many_numbers
+from .nested import SHAPE_KEYS, read_nested
 from .normalising import join_parts
 from .source import Source
 from .tables.columns import Row
 from .tables.delimiters import with_decimal_points
 from .tables.grid import read_table
-from .tables.headers import part_keys
+from .tables.headers import part_keys, table_keys
 from .text.decoding import plain
 
 Shapes = dict[str, tuple[int, ...]]
+_WORKBOOK = "xl/workbook.xml"
 _SHEET_SIDE = 2 * MAX_AMPLITUDES
 
 
@@ -77,13 +78,16 @@ def _read_loaded(array: np.ndarray, source: Source) -> np.ndarray:
 
 def _read_variable(shapes: Shapes, load: Callable[[str], np.ndarray], source: Source) -> np.ndarray:
     """The state among a file's named arrays, of which only the chosen ones are loaded."""
+    columns = table_keys({name: max(shape) for name, shape in shapes.items() if shape})
+    if columns and not source.words:
+        return read_nested({name: np.atleast_1d(load(name).squeeze()) for name in columns}, source)
     parts = part_keys(list(shapes))
     if parts and not source.names and shapes[parts[0]] == shapes[parts[1]]:
         real, imaginary = map(load, parts)
         if real.dtype.kind in "biuf" and imaginary.dtype.kind in "biuf":
             return read_array(join_parts(real, imaginary), Source(source.name))
     likely = [name for name, shape in shapes.items() if is_state_shape(shape)]
-    name, source = source.choose(shapes, likely)
+    name, source = source.choose(shapes, [n for n in likely if n.lower() not in SHAPE_KEYS])
     return _read_loaded(load(name), source)
 
 
@@ -95,7 +99,7 @@ def read_zip(data: bytes, source: Source) -> np.ndarray:
         names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
         arrays = {name: archive.read(f"{name}.npy") for name in names}
         shapes = {name: _npy_header(content)[0] for name, content in arrays.items()}
-    if "xl/workbook.xml" in archive.namelist():
+    if _WORKBOOK in archive.namelist():
         return _read_workbook(data, source)
     if not arrays:
         raise InputError(
@@ -122,14 +126,17 @@ def read_mat(data: bytes, source: Source) -> np.ndarray:
 
     with damage_reported(source, ".mat"):
         listed = io.whosmat(BytesIO(data))
-    others = ("char", "cell", "struct", "object", "function", "opaque", "unknown")
-    shapes = {name: shape for name, shape, kind in listed if kind not in others}
-    if listed and not shapes:
-        raise InputError(
-            f"{source} holds only a {listed[0][2]}; save the amplitudes as a numeric variable."
-        )
+    containers = ("cell", "struct", "object", "function", "opaque", "unknown")
+    # These stay among the choices, since the state may well be inside one.
+    others = {name: kind for name, _, kind in listed if kind in containers}
+    shapes = {name: () if name in others else shape for name, shape, k in listed if k != "char"}
 
     def load(name: str) -> np.ndarray:
+        if name in others:
+            raise InputError(
+                f"{quoted(name)} in {source} is a {others[name]}; "
+                "save the amplitudes as a numeric variable."
+            )
         check_shape(shapes[name], source.name)
         with damage_reported(source, ".mat"):
             array = io.loadmat(BytesIO(data), variable_names=[name])[name]
@@ -148,7 +155,9 @@ def _read_workbook(data: bytes, source: Source) -> np.ndarray:
             f"{source} is a workbook: `pip install openpyxl` to read it, or save it as CSV."
         ) from None
     with damage_reported(source, ".xlsx"):
-        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+        # Until a spreadsheet has opened what a script wrote, its formulas hold nothing or zero.
+        computed = b'fullCalcOnLoad="1"' not in zipfile.ZipFile(BytesIO(data)).read(_WORKBOOK)
+        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=computed)
         sheets = {sheet.title: _rows_of(sheet, source) for sheet in book.worksheets}
     filled = {title: rows for title, rows in sheets.items() if rows}
     likely = [

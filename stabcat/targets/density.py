@@ -91,5 +91,7 @@ def _rounding_of(matrix: np.ndarray) -> float:
     leading = math.floor(math.log10(largest))
     for digits in range(1, 14):
         if all(float(f"{part:.{digits - 1}e}") == part for part in sample):
+            # NumPy may print real parts to 8 decimals beside imaginary ones to 9 digits.
+            floor = _FLOAT32_ERROR if digits <= 9 else floor
             return max(floor, 0.5 * 10 ** (leading - digits + 1 - math.log10(largest)))
     return floor

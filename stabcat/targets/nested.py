@@ -16,7 +16,7 @@ from .limits import MAX_AMPLITUDES, MAX_NESTING, quoted
 from .normalising import check_length, join_parts
 from .source import Source
 from .tables.columns import Row, read_columns
-from .tables.headers import part_keys
+from .tables.headers import part_keys, role_of, table_keys
 from .tables.labels import LabelError, bits_in, is_plainly_bits, places_of
 from .text.arithmetic import FormulaError, Ket
 from .text.cells import cell_value, is_number
@@ -25,7 +25,7 @@ from .text.formulas import evaluate
 
 # The keys under which stabcat's own JSON holds a state.
 _OWN_KEYS = ("amplitudes", "target")
-_SHAPE_KEYS = ("dims", "dim", "shape", "size", "qubits")
+SHAPE_KEYS = ("dims", "dim", "shape", "size", "qubits")
 
 
 class EntryError(Exception):
@@ -57,14 +57,16 @@ def _read(value: Any, source: Source, depth: int) -> np.ndarray:
     if len(entries) > MAX_AMPLITUDES and not source.columns:
         check_length(len(entries), source.name)
     if entries and all(isinstance(entry, Mapping) for entry in entries):
-        if len(entries) == 1 and _may_be_state(entries[0]):
+        labels = [entry for key, entry in entries[0].items() if role_of(str(key)) == "bits"]
+        is_labelled = any(isinstance(label, str) and bits_in(label) for label in labels)
+        if len(entries) == 1 and _may_be_state(entries[0]) and not is_labelled:
             return _read(entries[0], source, depth + 1)
         return _read_records(entries, source)
     if _are_labelled_rows(entries):
         rows = [Row(None, [_cell(entry) for entry in row]) for row in entries]
         header = {2: ["bits", "amplitude"], 3: ["bits", "re", "im"]}[len(entries[0])]
         return read_columns(rows, header, source)
-    return read_array(np.array(_numbers(entries, depth)), source)
+    return read_array(np.array(_numbers(entries, depth)), source, pairs_are_usual=True)
 
 
 def _are_labelled_rows(entries: list[Any]) -> bool:
@@ -92,6 +94,9 @@ def _read_map(entries: dict[str, Any], source: Source, depth: int) -> np.ndarray
         return vector
     holders = [key for key in keys if _is_list(entries[key]) or isinstance(entries[key], Mapping)]
     holders = holders or [key for key in keys if re.search(r"\|[01]+>", str(entries[key]))]
+    columns = table_keys({key: len(entries[key]) for key in holders if _is_list(entries[key])})
+    if columns and not source.words:
+        return _read_lists(entries, columns, source)
     parts = part_keys(holders)
     if parts and not source.names:
         return _read_parts(entries, parts, holders, source)
@@ -99,7 +104,7 @@ def _read_map(entries: dict[str, Any], source: Source, depth: int) -> np.ndarray
     if len(own) == 1 and source.chosen(holders)[0] is None:
         holders = own
     likely = [
-        key for key in holders if key.lower() not in _SHAPE_KEYS and _may_be_state(entries[key])
+        key for key in holders if key.lower() not in SHAPE_KEYS and _may_be_state(entries[key])
     ]
     key, source = source.choose(holders, likely)
     if isinstance(entries[key], str):
@@ -132,11 +137,16 @@ def _read_parts(
             f"and {quoted(parts[1])}."
         )
     beside = [key for key in holders if _is_list(entries[key]) and len(entries[key]) == len(real)]
-    beside = [key for key in beside if key.lower() not in _SHAPE_KEYS]
+    beside = [key for key in beside if key.lower() not in SHAPE_KEYS]
     if real.ndim == 1 and len(beside) > 2:
-        rows = zip(*(entries[key] for key in beside), strict=True)
-        return _read_records([dict(zip(beside, row, strict=True)) for row in rows], source)
+        return _read_lists(entries, beside, source)
     return read_array(join_parts(real, imaginary), Source(source.name))
+
+
+def _read_lists(entries: dict[str, Any], keys: list[str], source: Source) -> np.ndarray:
+    """Lists of one length, which are the columns of a table."""
+    rows = zip(*(entries[key] for key in keys), strict=True)
+    return _read_records([dict(zip(keys, row, strict=True)) for row in rows], source)
 
 
 def _read_records(records: Any, source: Source) -> np.ndarray:

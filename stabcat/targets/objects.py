@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .named import generators_in, is_pauli_list
 from .nested import read_nested
 from .normalising import check_length, reverse_qubits
 from .source import Source
+from .tables.headers import role_of
 
 
 def _is(value: Any, library: str, *names: str) -> bool:
@@ -97,6 +99,13 @@ def _check_qubits(n: int, source: Source) -> None:
         raise too_many_qubits(source.name, n) if n else InputError(f"{source} has no qubits.")
 
 
+def _row_labels(index: list[Any]) -> dict[str, list[Any]]:
+    """A data frame's index as a column, unless it only counts the rows, from wherever."""
+    if not all(isinstance(label, Integral) for label in index):
+        return {"bits": list(map(str, index))}
+    return {} if (np.diff(index) == 1).all() else {"index": index}
+
+
 def read_numbers(value: Any, source: Source) -> np.ndarray:
     """The amplitudes in anything like an array, list or dict, in the order given."""
     if hasattr(value, "toarray"):
@@ -104,9 +113,13 @@ def read_numbers(value: Any, source: Source) -> np.ndarray:
         value = value.toarray()
     if _is(value, "numpy", "MaskedArray") and value.mask.any():
         raise InputError(f"{source} has masked entries; fill them first.")
+    if _is(value, "pandas", "Series") and _row_labels(list(value.index)):
+        value = value.to_frame("amplitude")
     if hasattr(value, "columns") and hasattr(value, "to_dict"):  # a data frame has a header
         check_shape(tuple(value.shape), source.name)
         columns = {str(name): list(value[name]) for name in value.columns}
+        if not source.columns and not {"bits", "index"} & set(map(role_of, columns)):
+            columns = _row_labels(list(getattr(value, "index", ()))) | columns
         if not all(name.isdigit() for name in columns):
             rows = zip(*columns.values(), strict=True)
             return read_nested([dict(zip(columns, row, strict=True)) for row in rows], source)

@@ -38,6 +38,11 @@ _ASSIGNMENT = re.compile(
 # MATLAB's display breaks long rows into blocks, and may take out a factor, which is only a norm.
 _BLOCK_HEADING = re.compile(r"^ *Columns? [0-9]+(?: (?:through|and) [0-9]+)?:? *$", re.MULTILINE)
 _COMMON_FACTOR = re.compile(r"^ *1\.0+e[+-][0-9]+ +\* *$", re.MULTILINE)
+# What a console shows around the numbers: a prompt with a name, or Julia's size and type.
+_CONSOLE_LINE = re.compile(
+    r"^ *(?:(?:>>>?|julia>) *(?:[^\W\d]\w*)?|[0-9]+(?:-element|\*[0-9]+) [\w.]+[{(].*:) *$",
+    re.MULTILINE,
+)
 _FILLED_LINE = re.compile(r"[^\s,;].*")
 
 
@@ -49,7 +54,7 @@ def read_text(text: str, source: Source) -> np.ndarray:
     try:
         value = _parse_json(text)
         if value is None:
-            text = without_comments(commented)
+            text = _CONSOLE_LINE.sub("", without_comments(commented))
             value = _parse_json(text) if text != commented else None
         if value is None:
             text, value = _parse_formula(text, _filled_lines(text, source))

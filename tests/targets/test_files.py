@@ -201,3 +201,41 @@ def test_ten_qubits_are_within_the_limits(write, path):
     vector = amplitudes("haar:10,0")
     path.write_text(write(vector.tolist()))
     assert np.array_equal(amplitudes(path), vector)
+
+
+@pytest.mark.parametrize(
+    "arrays",
+    [
+        {"real": [0, 0.6, 0, 0], "imag": [0.8, 0, 0, 0], "index": [3, 0, 1, 2]},
+        {"bits": ["11", "00"], "amplitudes": [0.8j, 0.6]},
+        {"amplitudes": [0.6, 0, 0, 0.8], "phases": [0, 0, 0, np.pi / 2]},
+        {"psi": [0.6, 0, 0, 0.8j], "dims": [2, 2], "index": 7},
+    ],
+    ids=",".join,
+)
+def test_labels_and_phases_beside_the_amplitudes_count(tmp_path, arrays):
+    np.savez(tmp_path / "psi.npz", **arrays)
+    assert amplitudes(tmp_path / "psi.npz") == pytest.approx([0.6, 0, 0, 0.8j])
+
+
+def test_what_lies_beside_a_struct_is_not_taken_for_its_state(tmp_path):
+    matlab.savemat(tmp_path / "run.mat", {"run": {"psi": [1, 0, 0, 1]}, "dims": [2, 2]})
+    with pytest.raises(InputError, match="--read-as run"):
+        amplitudes(tmp_path / "run.mat")
+    with pytest.raises(InputError, match="is a struct"):
+        amplitudes(tmp_path / "run.mat", read_as="run")
+
+
+def test_a_two_by_two_array_is_not_read_as_pairs_in_silence(caplog):
+    bell = np.eye(2) / np.sqrt(2)
+    assert len(amplitudes(bell)) == 2
+    assert "--read-as flat" in caplog.text
+    assert amplitudes(bell, read_as="flat") == pytest.approx(bell.ravel())
+
+
+def test_formulas_that_no_spreadsheet_has_computed_are_parsed(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([0.6, "=0"], [0, "=SQRT(0.64)"]):
+        book.active.append(row)
+    book.save(tmp_path / "psi.xlsx")
+    assert amplitudes(tmp_path / "psi.xlsx") == pytest.approx([0.6, 0.8j])

@@ -181,3 +181,20 @@ def test_openqasm_without_qiskit_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "qiskit", None)
     with pytest.raises(InputError, match=r"stabcat\[qiskit\]"):
         amplitudes(tmp_path / "psi.qasm")
+
+
+def test_the_index_of_pandas_labels_the_amplitudes():
+    pandas = pytest.importorskip("pandas")
+    psi = [0.6, 0, 0, 0.8j]
+    shuffled = pandas.DataFrame({"re": np.real(psi), "im": np.imag(psi)}).iloc[[3, 0, 2, 1]]
+    for given in (
+        pandas.Series({"11": 0.8j, "00": 0.6}),
+        pandas.Series(psi, name="run 1").iloc[::-1],
+        pandas.Series(psi, index=range(8, 12)),  # a slice of a longer table
+        shuffled,
+        shuffled.set_axis(["11", "00", "10", "01"]),
+        shuffled.reset_index().iloc[::-1],
+    ):
+        assert stabcat.amplitudes(given).tolist() == psi
+    with pytest.raises(InputError, match="index 1 is missing"):
+        stabcat.amplitudes(pandas.Series({0: 0.6, 3: 0.8}))

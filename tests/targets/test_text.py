@@ -76,6 +76,9 @@ SPELLINGS = {
     "julia": "ComplexF64[0.5 + 0.5im, 0.0 + 0.0im, 0.0 - 0.5im, -0.5 + 0.0im]",
     "julia display": "4-element Vector{ComplexF64}:\n  0.5 + 0.5im\n  0.0 + 0.0im\n"
     "  0.0 - 0.5im\n -0.5 + 0.0im\n",
+    "julia row": "julia> psi\n1×4 Matrix{ComplexF64}:\n 0.5+0.5im  0.0+0.0im  0.0-0.5im  -0.5+0.0im"
+    "\n\njulia> ",
+    "matlab prompts": ">> psi\n\npsi =\n\n  0.5 + 0.5i\n  0\n  0 - 0.5i\n  -0.5\n\n>> ",
     "julia rationals": "Complex{Rational{Int64}}[1//2 + 1//2*im, 0, -1//2*im, -1//2]",
     "mathematica": "{1/2 + I/2, 0, -I/2, -1/Sqrt[4]}",
     "mathematica floats": "Out[1]= {0.5` + 5.`16.*^-1 I, 0., (* zero *)\n 0. - 0.5 I, -0.5}",
@@ -128,6 +131,9 @@ SPELLINGS = {
     "more columns": "#,bits,re,im,prob,note\n1,00,.5,.5,.5,big\n2,10,0,-.5,.25\n3,11,-.5,0,.25,\n",
     "pandas": ",re,im\n0,0.5,0.5\n1,0.0,0.0\n2,0.0,-0.5\n3,-0.5,0.0\n",
     "pandas series": ",0\n0,(0.5+0.5j)\n1,0j\n2,-0.5j\n3,(-0.5+0j)\n",
+    "pandas series, no index": "0\n(0.5+0.5j)\n0j\n-0.5j\n(-0.5+0j)\n",
+    "pandas, no names": "0,1\n0.5,0.5\n0.0,0.0\n0.0,-0.5\n-0.5,0.0\n",
+    "pandas row": "0,1,2,3\n(0.5+0.5j),0j,-0.5j,(-0.5+0j)\n",
     "r": '"","x"\n"1",0.5+0.5i\n"2",0+0i\n"3",0-0.5i\n"4",-0.5+0i\n',
     "r table": "re im\n1 0.5 0.5\n2 0 0\n3 0 -0.5\n4 -0.5 0\n",
     "markdown": "| re | im |\n|---|---|\n| 0.5 | 0.5 |\n| 0 | 0 |\n| 0 | -0.5 |\n| -0.5 | 0 |\n",
@@ -145,6 +151,7 @@ SPELLINGS = {
     "json rows": '[["11", -0.5, 0], ["00", 0.5, 0.5], ["10", 0, -0.5]]',
     "json from pandas": '{"re": {"0": 0.5, "1": 0, "2": 0, "3": -0.5},'
     ' "im": {"0": 0.5, "1": 0, "2": -0.5, "3": 0}}',
+    "json lists": '{"basis": ["11", "00", "10"], "amplitudes": [-0.5, [0.5, 0.5], "-0.5i"]}',
     "json wrapped": '{"n": 2, "dims": [2, 2], "psi": [[0.5, 0.5], [0, 0], [0, -0.5], [-0.5, 0]]}',
     "json comments": "// psi\n[[0.5, 0.5], /* zero */ [0, 0], [0, -0.5], [-0.5, 0],]",
     "json in a fence": "```json\n[[0.5, 0.5], [0, 0], [0, -0.5], [-0.5, 0]]\n```\n",
@@ -219,6 +226,8 @@ def test_numbers(read, text, value):
         ("(1, 0, 0, 2)/sqrt(5)", [1, 0, 0, 2]),
         ("{1/Sqrt[2], I/2}", [HALF, 0.5j]),
         ('[["1", 0.6], ["0", 0.8]]', [4, 3]),
+        ('[{"bits": "11", "amplitude": [0, 1]}]', [0, 0, 0, 1j]),
+        ('{"bits": ["11"], "amplitudes": [[0, 1]]}', [0, 0, 0, 1j]),
         ("-0.6,0.8", [-3, 4]),
     ],
 )
@@ -289,6 +298,12 @@ def test_bad_kets(text, message):
         ("bits,re\n0,1\n11,1\n", "differ in length"),
         ("index,re,im\n0,1,0\n3,1,0\n", "index 1 is missing"),
         ("bits,probability\n0,0.5\n1,0.5\n", "does not say"),
+        ("abs2,phase\n0.36,0\n0.64,1\n", "does not say"),
+        ("magnitude squared,phase\n0.36,0\n0.64,1\n", "does not say"),
+        ("bits,amplitude²\n0,0.36\n1,0.64\n", "does not say"),
+        ("abs,phase/pi\n0.6,0\n0.8,0.25\n", "units of pi.*--read-as abs,phase"),
+        ("amplitude,Phase (π)\n0.6,0\n0.8,0.25\n", "units of pi"),
+        ("0\n0.6\n0\n0\n0.8\n", "5 amplitudes"),
         ("re,imga\n1,0\n0,1\n", "does not say"),
         ("re,imga\n0.6,0\n0,0.8\n", "does not say"),
         (repr(np.ones(1024)), "not printed"),
@@ -342,6 +357,8 @@ def test_an_unknown_reading_is_refused(read):
 def test_polar_columns(read):
     assert read("magnitude,phase\n0.6,0\n0.8,pi/2\n") == pytest.approx([0.6, 0.8j])
     assert read("phase (deg),amplitude\n0,0.6\n90,0.8\n") == pytest.approx([0.6, 0.8j])
+    both = json.dumps({"amplitudes": [0.6, 0.8], "phases": [0, np.pi / 2]})
+    assert read(both) == pytest.approx([0.6, 0.8j])
     with pytest.raises(InputError, match="--read-as abs,degrees"):
         read("abs,phase\n0.6,0\n0.8,90\n")
 
@@ -353,6 +370,32 @@ def test_numpy_printing_is_read_at_any_size(n, seed, real, scale):
     printed = (vector.real if real else vector) * 10.0**scale
     for text in (str(printed), repr(printed), str(printed[:, None])):
         assert stabcat.amplitudes(text) == pytest.approx(vector / np.linalg.norm(vector), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["ghz:4", "dicke:4,2", "haar:1,0", "haar:2,0"])
+def test_a_vector_that_numpy_wrapped_into_a_square_is_no_density_matrix(read, name):
+    vector = stabcat.amplitudes(name)
+    if name.startswith("haar"):
+        vector = np.kron(vector, vector.conj())
+    assert read(str(vector)) == pytest.approx(vector, abs=1e-7)
+
+
+@pytest.mark.parametrize("name", ["f", "haar:1,0", "haar:2,0", "haar:3,1", "haar:4,0"])
+def test_a_pure_density_matrix_stays_pure_when_numpy_prints_it(read, name):
+    vector = stabcat.amplitudes(name)
+    rho = np.outer(vector, vector.conj()) + 1e-17j * np.eye(len(vector))
+    assert abs(np.vdot(read(repr(rho)), vector)) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("unit", ["i", "j", "im"])
+def test_a_table_of_a_density_matrix_is_not_transposed(read, unit):
+    rows = np.outer(PSI, PSI.conj())
+    text = "\n".join("  ".join(f"{z.real}{z.imag:+}{unit}" for z in row) for row in rows)
+    assert abs(np.vdot(read(text), PSI)) == pytest.approx(1)
+
+
+def test_matlab_row_of_one_qubit(read):
+    assert read("ans =\n\n   0.6000 + 0.0000i   0.0000 + 0.8000i\n").tolist() == [0.6, 0.8j]
 
 
 @given(st.integers(1, 5), st.integers(0, 1000), st.sampled_from(",;\t "), st.permutations(range(3)))

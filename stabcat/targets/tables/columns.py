@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from .headers import role_of
 from .labels import LabelError, are_labels, is_plainly_bits, places_of
 
 _LABELS = ("bits", "index")
+_NAMES_PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)
 _COMPLETE = [{"amplitude"}, {"re"}, {"re", "im"}, {"abs", "phase"}, {"abs", "degrees"}]
 
 
@@ -63,7 +65,7 @@ def read_columns(rows: list[Row], header: list[str] | None, source: Source) -> n
         if not is_normalised(readings["re,im"]):
             names = {name: f"a state in the column {quoted(name)}" for name in header if name}
             raise source.ambiguous({"re,im": "real and imaginary parts", **names})
-        source.note_reading("re,im")
+        source.note_reading("re,im", "im,re")
     readings = {words: vector for words, vector in readings.items() if vector.any()} or readings
     if len(readings) > 1 and all(cell in ("0", "1", "-1") for row in rows for cell in row.cells):
         raise source.ambiguous(list(readings))  # a norm of 1 is no evidence among such numbers
@@ -173,6 +175,11 @@ def _roles_by_header(rows: list[Row], header: list[str], source: Source) -> list
             roles.append("skip")
         else:
             roles.append("amplitude")
+    if "phase" in roles and _NAMES_PI.search(heading := header[roles.index("phase")]):
+        raise InputError(
+            f"The column {quoted(heading)} of {source} may count in units of pi; give the phases "
+            f"in radians, and confirm that with --read-as {','.join(roles)}."
+        )
     if _is_complete(roles):
         return roles
     shown = ", ".join(map(quoted, header[:8]))

@@ -7,6 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from ...errors import InputError
+from ...runtime.reporting import note
 from ..arrays import read_array, read_two_by_two
 from ..density import has_unit_trace, looks_like_density
 from ..limits import MAX_AMPLITUDES, quoted, too_many_numbers
@@ -16,12 +17,15 @@ from ..text.cells import is_number
 from .columns import Row, check_numbers, read_columns, value_at
 from .headers import role_of
 from .labels import are_labels, is_plainly_bits
-from .titles import header_for, is_header, is_mistyped_amplitude, start_of_data
+from .titles import header_for, is_header, is_mistyped_amplitude, numbers_the_columns, start_of_data
 
 
 def read_table(rows: list[Row], source: Source, remark: list[str] | None = None) -> np.ndarray:
     """The amplitudes in a table. `remark` holds the cells of a comment that may be its header."""
     rows = [row for row in rows if not _is_blank_or_rule(row)]
+    if numbers_the_columns(rows) and not source.says("flat"):
+        note(f"Took the first row of {source} for a header, as pandas numbers its columns.")
+        rows = rows[1:]
     if _runs_across(rows, source):
         columns = zip_longest(*(row.cells for row in rows), fillvalue="")
         line = rows[0].line if len(rows) == 1 else None
@@ -62,7 +66,8 @@ def _runs_across(rows: list[Row], source: Source) -> bool:
     if 1 < len(source.columns) == len(rows) != len(rows[0].cells):
         return not is_header(rows[0].cells)
     if all(role_of(row.cells[0]) and row.width > 1 and is_number(row.cells[1]) for row in rows):
-        return not any(row.cells[0].lower() == "i" for row in rows)
+        # The amplitudes i and 0.5im have the words of a heading too.
+        return all(row.cells[0].lower() == "im" or not is_number(row.cells[0]) for row in rows)
     first = rows[0].cells[: rows[0].width]
     return len(rows) in (2, 3) and any(map(is_plainly_bits, first)) and are_labels(first)
 

@@ -28,7 +28,7 @@ def role_of(heading: str) -> str | None:
     """
     heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading[:200]).lower()
     words = re.findall(r"[^\W\d_]+|[#°]", heading)
-    if re.search(r"\|\s*(\^|\*\*)\s*\(?2", heading):
+    if re.search(r"(\^|\*\*)\s*[({]?2|abs2|squared?\b|(?<![a-z])sq\b", heading):
         return "skip"
     for role, pattern in _ROLES.items():
         if any(re.fullmatch(pattern, word) for word in words):
@@ -40,3 +40,11 @@ def part_keys(keys: list[str]) -> tuple[str, str] | None:
     """The keys of the real and the imaginary part, if there is just one of each."""
     real, imaginary = ([key for key in keys if role_of(key) == role] for role in ("re", "im"))
     return (real[0], imaginary[0]) if len(real) == len(imaginary) == 1 else None
+
+
+def table_keys(lengths: dict[str, int]) -> list[str]:
+    """The keys of a list of amplitudes and of the labels or phases that go with it, if any do."""
+    roles = {key: role_of(key) for key in lengths}
+    sizes = {lengths[key] for key, role in roles.items() if role in ("amplitude", "abs", "re")}
+    keys = [key for key in lengths if {lengths[key]} == sizes and roles[key] not in (None, "vague")]
+    return keys if {roles[key] for key in keys} & {"bits", "index", "phase", "degrees"} else []

@@ -9,7 +9,7 @@ from ..limits import MAX_AMPLITUDES, quoted
 from ..normalising import is_state_length
 from ..text.arithmetic import FormulaError
 
-_BITS = re.compile(r"""=?["']?(?:\|([01 ]+)>|0b([01]+)|([01]+))["']?""")
+_BITS = re.compile(r"""(?:=?["'])?(?:\|([01 ]+)>|0b([01]+)|([01]+))["']?""")
 # np.savetxt writes an index as 3.000e+00.
 _INDEX = re.compile(r"\|?([0-9]{1,9}(?:\.[0-9]{0,30})?(?:[eE]\+?0*[0-9])?)>?")
 

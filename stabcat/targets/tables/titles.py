@@ -49,6 +49,15 @@ def _is_pandas_header(rows: list[Row], place: int) -> bool:
     return first == "" and indexed and others == [str(k) for k in range(len(others))]
 
 
+def numbers_the_columns(rows: list[Row]) -> bool:
+    """Whether the first row is the 0, 1, ... of pandas without an index, and one row too many."""
+    if len(rows) < 2 or rows[0].cells != [str(k) for k in range(len(rows[1].cells))]:
+        return False
+    one_over = is_state_length(len(rows) - 1) or (len(rows) == 2 and rows[0].width > 2)
+    # pandas writes the amplitude zero as 0.0.
+    return one_over and not any(cell.isdigit() for row in rows[1:] for cell in row.cells)
+
+
 def start_of_data(rows: list[Row]) -> int:
     """The place of the first row after any title and header."""
     start = numeric = 0
@@ -98,5 +107,5 @@ def is_mistyped_amplitude(title: Row, data: list[Row]) -> bool:
     """Whether what passed for a title is more likely the first amplitude, with a slip in it."""
     one_short = is_state_length(len(data) + 1) and not is_state_length(len(data))
     labelled = data[0].width > 1 and are_labels([row.cells[0] for row in data])
-    unknown = not any(map(role_of, _filled(title.cells)))
+    unknown = not any(map(role_of, _filled(title.cells))) and "=" not in title.cells
     return one_short and unknown and not labelled and title.width == data[0].width

@@ -9,7 +9,14 @@ import numpy as np
 from ..limits import MAX_FORMULA_LENGTH, MAX_NESTING, quoted
 from . import arithmetic
 from .arithmetic import FormulaError, Ket, UnreadableError, add, divide, multiply, number_in
-from .listing import CLOSERS, brackets_with_commas, join_padded_numbers, map_of, rows_or_run
+from .listing import (
+    CLOSERS,
+    brackets_with_commas,
+    join_padded_numbers,
+    map_of,
+    rows_or_run,
+    unwrapped,
+)
 from .tokens import CONSTANTS, FUNCTIONS, Cursor, Token, tokens_of
 
 
@@ -23,7 +30,7 @@ def evaluate(text: str, first_line: int = 1) -> Any:
     """
     if len(text) > MAX_FORMULA_LENGTH:
         raise FormulaError(f"the formula is past the limit of {MAX_FORMULA_LENGTH:,} characters")
-    parser = _Parser(list(tokens_of(join_padded_numbers(text), first_line)))
+    parser = _Parser(list(tokens_of(join_padded_numbers(unwrapped(text)), first_line)))
     try:
         with np.errstate(all="raise", under="ignore"):
             return parser.document()

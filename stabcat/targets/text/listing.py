@@ -15,6 +15,12 @@ from .tokens import Token
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _PRINTED = r"[0-9]+\.[0-9]*(?:e[+-][0-9]+)?"
 _PADDED = re.compile(rf"(?<![0-9.])({_PRINTED})( *)([+-]{_PRINTED}j)")
+_FILLED_TO_THE_MARGIN = re.compile(r"\s*\[(?:[-+0-9.ej ]{48,74}\n )+[-+0-9.ej ]+\]\s*")
+
+
+def unwrapped(text: str) -> str:
+    """A vector that NumPy broke at column 75 on one line, lest its lines pass for a matrix."""
+    return text.replace("\n", " ") if _FILLED_TO_THE_MARGIN.fullmatch(text) else text
 
 
 def join_padded_numbers(text: str) -> str:
