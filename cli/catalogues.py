@@ -8,7 +8,7 @@ import stabcat
 from stabcat.runtime.reporting import format_bytes
 
 from .command import FAILED, keeping_the_exit_code
-from .options import Home, Json, Qubits, Real, Scheduler, Threads
+from .options import Home, Json, Qubits, Real, Scheduler, Threads, Unused
 from .printing import complain, print_json, print_sentence, print_table
 
 
@@ -19,6 +19,7 @@ def ingest(
     threads: Threads = None,
     scheduler: Scheduler = None,
     home: Home = None,
+    db: Unused = None,
 ) -> None:
     """Store the catalogue of N-qubit states and their triples.
 
@@ -31,7 +32,7 @@ def ingest(
         _print_catalogues([stored])
 
 
-def list_(json: Json = False, home: Home = None) -> None:
+def list_(json: Json = False, home: Home = None, db: Unused = None) -> None:
     """List the stored catalogues.
 
     Example: stabcat list --json
@@ -50,6 +51,7 @@ def check(
     json: Json = False,
     threads: Threads = None,
     home: Home = None,
+    db: Unused = None,
 ) -> None:
     """Check the catalogues' checksums, counts and a sample of their triples.
 

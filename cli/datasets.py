@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import stabcat
 
-from .options import Db, Home, Json, Qubits, Real, Threads
+from .options import Db, Home, Json, Qubits, Real, Threads, Unused
 from .printing import print_json, print_sentence
 
 EXPORT_HELP = """Write a basis or saved results as a dataset that other programs read.
@@ -37,6 +37,7 @@ def export_basis(
     force: Force = False,
     json: Json = False,
     home: Home = None,
+    db: Unused = None,
 ) -> None:
     """Write the basis B of linear dependencies, with the state id of every row.
 

@@ -57,8 +57,8 @@ Home = Annotated[
         readable=False,
     ),
 ]
-# Scripts pass --home to every command, also to those that read nothing stored.
-UnusedHome = Annotated[str | None, Option(hidden=True)]
+# Scripts pass --home and --db to every command, also to those that have no use for them.
+Unused = Annotated[str | None, Option(hidden=True)]
 Db = Annotated[
     str | None,
     Option(metavar="URL", help="The SQLAlchemy URL of the results; by default STABCAT_DB."),

@@ -3,6 +3,7 @@
 import json as json_text
 import sys
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from enum import StrEnum
 from itertools import islice
 from pathlib import Path
@@ -47,18 +48,34 @@ def query(
     Example: stabcat query "select n, count(*) from states group by n"
     """
     chosen = format_or_json(format, json)
-    if output is not None:
+    if output is not None and chosen == "table":
+        from stabcat.sharing.datasets.destination import new_files
+        from stabcat.sharing.sql.output import destination
+
+        with (
+            new_files([destination(output.expanduser(), home)], force=True) as [staged],
+            staged.open("w", encoding="utf-8") as file,
+            redirect_stdout(file),
+        ):
+            _print_rows(sql, home, db)
+        complain(f"Wrote {output}.")
+    elif output is not None:
         written = stabcat.query(sql, output=output, format=chosen, home=home, db=db)
-        complain(f"Wrote {written['rows'][0].as_py():,} rows to {output}.")
+        count = written["rows"][0].as_py()
+        complain(f"Wrote {count:,} row{'s' * (count != 1)} to {output}.")
     elif chosen not in (None, "table"):
         stabcat.query(sql, output=sys.stdout, format=chosen, home=home, db=db)
     else:
-        with stabcat.query_batches(sql, home=home, db=db) as batches:
-            rows = _rows(batches)
-            limit = _ROWS_ON_A_TERMINAL if on_terminal() else None
-            print_stream(batches.schema.names, islice(rows, limit))
-            if next(rows, None) is not None:
-                complain(f"Only the first {limit} rows are shown; -o FILE or a pipe gets them all.")
+        _print_rows(sql, home, db)
+
+
+def _print_rows(sql: str, home: Path | None, db: str | None) -> None:
+    with stabcat.query_batches(sql, home=home, db=db) as batches:
+        rows = _rows(batches)
+        limit = _ROWS_ON_A_TERMINAL if on_terminal() else None
+        print_stream(batches.schema.names, islice(rows, limit))
+        if next(rows, None) is not None:
+            complain(f"Only the first {limit} rows are shown; -o FILE or a pipe gets them all.")
 
 
 def _rows(batches: Any) -> Iterator[tuple[Any, ...]]:

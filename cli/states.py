@@ -1,5 +1,6 @@
 """state and triples."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +10,7 @@ import stabcat
 from stabcat.errors import InputError
 from stabcat.sharing.summary import complex_text
 
-from .options import Endian, Json, ReadAs, State, UnusedHome
+from .options import Endian, Json, ReadAs, State, Unused
 from .printing import (
     complain,
     pairs,
@@ -26,7 +27,8 @@ def state(
     endian: Endian = None,
     read_as: ReadAs = None,
     json: Json = False,
-    home: UnusedHome = None,
+    home: Unused = None,
+    db: Unused = None,
 ) -> None:
     """A stabiliser state's id, generators and amplitudes.
 
@@ -74,7 +76,8 @@ def triples(
     endian: Endian = None,
     read_as: ReadAs = None,
     json: Json = False,
-    home: UnusedHome = None,
+    home: Unused = None,
+    db: Unused = None,
 ) -> None:
     """The triples of B in which a stabiliser state is the parent or a child.
 
@@ -89,7 +92,7 @@ def triples(
         stabcat.plot_splitting(state, plot, **reading)
         complain(f"Wrote {plot}.")
         return
-    found = stabcat.triples(state, all=all, **reading)
+    found: Iterable[Any] = stabcat.triples(state, all=all, **reading)
     if json:
         print_json_list(triple.to_json() if all else _triple_json(triple) for triple in found)
     elif all:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from pathlib import Path
 
 from matplotlib.backend_bases import FigureCanvasBase
@@ -10,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from ..runtime.locations import PathLike
+from .datasets.destination import new_files, output_path
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -21,6 +21,5 @@ def save_figure(figure: Figure, output: PathLike) -> None:
     suffix = path.suffix.lower().removeprefix(".")
     if suffix not in set(FigureCanvasBase.get_supported_filetypes()) - {"pgf"}:  # pgf runs TeX
         raise InputError(f"{path} names no picture format; end it in .png, .pdf or .svg.")
-    picture = io.BytesIO()
-    figure.savefig(picture, format=suffix, dpi=120)
-    path.write_bytes(picture.getvalue())
+    with new_files([output_path(path)], force=True) as [staged]:
+        figure.savefig(staged, format=suffix, dpi=120)

@@ -38,7 +38,8 @@ def test_the_example_in_each_help_runs(cli, command, tmp_path, monkeypatch):
         example = [result.id if word == "c3a85f64" else word for word in example]
     if command == ("import",):
         stabcat.export_results("my-results")
-    done = cli(*example, "--home", tmp_path / "home")
+    database = f"sqlite:///{tmp_path / 'home' / 'results.sqlite'}"
+    done = cli(*example, "--home", tmp_path / "home", "--db", database)
     assert done.returncode == 0, done.stderr
 
 
@@ -61,7 +62,7 @@ def test_the_example_in_each_help_runs(cli, command, tmp_path, monkeypatch):
         ["query", "selec 1"],
         ["query", "select 1", "--json", "--format", "csv"],
         ["query", "select 1", "--format", "parquet"],
-        ["triples", "ghz:2", "--plot", "missing/tree.png"],
+        ["triples", "ghz:2", "--plot", "tree.picture"],
         ["import", "missing"],
     ],
     ids=" ".join,
@@ -223,3 +224,11 @@ def test_show_writes_each_format_and_a_plot(cli, tmp_path):
     assert moves["moves"] == [move.to_json() for move in stabcat.moves(result)[1]]
     assert cli("show", result.id, "--plot", tmp_path / "plot.pdf").returncode == 0
     assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_query_writes_a_table_to_a_file_only_once_it_is_whole(cli, tmp_path):
+    options = ["--format", "table", "-o", tmp_path / "rows.txt"]
+    done = cli("query", "from range(200) as numbers(i)", *options)
+    assert (done.returncode, done.stdout) == (0, "")
+    assert cli("query", "selec 1", *options).returncode == 2
+    assert (tmp_path / "rows.txt").read_text().split() == ["i", *map(str, range(200))]
