@@ -135,6 +135,14 @@ def test_a_stabiliser_state_has_extent_one(n, seed):
     assert (result.closed_form, len(result.terms)) == ("1", 1)
 
 
+@pytest.mark.parametrize("size", [1e-5, 1e-6, 1e-7, 1e-10])
+def test_a_nearly_stabiliser_state_is_certified(size):
+    vector = random_stabiliser_state(5, 0) + size * stabcat.amplitudes("haar:5,1")
+    result = extent(vector / np.linalg.norm(vector), gap=1e-8)
+    assert result.certified and len(result.terms) <= 64
+    assert stabcat.verify(result).passed
+
+
 @settings(max_examples=15)
 @given(st.sampled_from(["haar:4,1", "t^4", "c4z", "dicke:5,2", "t^6", "c5z"]), st.integers(0, 999))
 def test_a_clifford_keeps_the_extent(name, seed):

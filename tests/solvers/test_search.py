@@ -109,6 +109,30 @@ def test_a_state_planted_just_above_the_threshold_is_found(n, real, threads):
         assert list(identify(planted)) in found.keys.tolist()
 
 
+@pytest.mark.parametrize("real", [False, True])
+def test_every_state_of_four_qubits_is_reached(real):
+    found = search(sample("random", 4, 0, real), 0.0, 40000)
+    assert len(found) == (4320 if real else 36720)
+
+
+@given(st.integers(5, 8), st.integers(0, 8), st.integers(0, 999))
+def test_a_state_of_small_support_is_found_on_the_one_mask_left_to_it(n, rank, seed):
+    rank, rng = min(rank, n), np.random.default_rng(seed)
+    state_id = rng.integers(first_lagrangian(n, rank) << n, first_lagrangian(n, rank + 1) << n)
+    planted = amplitude_rows(n, keys_of(n, [state_id]))[0]
+    vector = planted + sample("sparse", n, seed, real=False)
+    found = search(vector, abs(np.vdot(planted, vector)) ** 2 * (1 - 1e-12), 20000)
+    assert state_id in ids_of(n, found.keys)
+
+
+def test_a_computational_state_is_not_met_on_each_of_its_paths():
+    """There are 2^36 of them, so this would not end."""
+    vector = 0.6 * sample("random", 10, 0, real=False)
+    vector[0] = 0.8
+    with Deadline(120) as deadline:
+        assert ids_of(10, search(vector, 0.639, 5, None, deadline).keys) == [0]
+
+
 @pytest.mark.parametrize("n", [6, 7])
 def test_a_clifford_keeps_the_overlaps_above_a_threshold(n):
     """Another frame has another tree, so a wrong cut would lose different states."""
@@ -122,8 +146,10 @@ def test_a_clifford_keeps_the_overlaps_above_a_threshold(n):
 
 @pytest.mark.parametrize("real", [False, True])
 @pytest.mark.parametrize("n", [6, 7])
-def test_symmetry_loses_no_orbit(n, real):
-    vector = sample("symmetric", n, n, real)
+@pytest.mark.parametrize("decay", [1, 0.4])
+def test_symmetry_loses_no_orbit(n, real, decay):
+    """With decay, the best states have small supports and so many masks each."""
+    vector = sample("symmetric", n, n, real) * decay ** np.bitwise_count(np.arange(2**n))
     everything = search(vector, 0.0, 2000)
     threshold, count = threshold_between(everything.values)
     orbits = search(vector, threshold, 5000, up_to_symmetry=True)

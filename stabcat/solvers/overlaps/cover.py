@@ -4,6 +4,10 @@ A branch is (-1)^sign O (x) Z^mask, with O one of five Paulis on the first two q
 elements of a stabiliser group that are Z-strings on the other qubits restrict to a two-qubit
 stabiliser group, and each of those meets the five. A real one meets the first three.
 A branch is coded as the integer (mask * 2 + sign) * 8 + kind, where kind says which O it has.
+
+A group that holds Z-strings on the other qubits lies under a whole coset of masks, and so
+under up to 2^(n^2 / 2) paths in all. It is sought only under the least mask. So below a branch,
+each bit of its mask is *barred*: no Z-string of the group has that as its leading bit.
 """
 
 from __future__ import annotations
@@ -63,6 +67,28 @@ def links_after(branch: int, links: int, m: int) -> int:
     """The exchanges that survive a branch on m qubits, among the next mask's m - 3 bits."""
     mask = branch >> 4
     return links & ~(mask ^ mask >> 1) & ((1 << max(m - 4, 0)) - 1)
+
+
+@inner_kernel
+def barred_after(branch: int, barred: int, m: int) -> int:
+    """The barred bits below a branch on m qubits. YY and YX turn a Z on the second qubit."""
+    kept = m - 2 if 2 <= branch & 7 <= 3 else m - 1
+    return barred & ((1 << kept) - 1) | branch >> 4
+
+
+@inner_kernel
+def is_barred(branch: int, barred: int, m: int) -> bool:
+    """Whether the branch is itself a Z-string whose leading bit is barred."""
+    return branch & 7 == 0 and barred >> (m - 1) != 0
+
+
+@inner_kernel
+def erase_barred(m: int, barred: int, spectrum: np.ndarray) -> None:
+    """Bounds are sums over a group, so Paulis that it cannot hold need not count in them."""
+    for bit in range(m):
+        if barred >> bit & 1:
+            for z in range(1 << bit, 2 << bit):
+                spectrum[z << m] = 0
 
 
 @inner_kernel

@@ -194,7 +194,7 @@ def screen_children(
     room for 4^m bytes each.
     """
     like = simd.zeros(np.float32, LANES)
-    scale = single(_LARGEST_BYTE / max(peak, 1e-30))
+    scale = single(_LARGEST_BYTE / max(peak, norm / (1 << m), 1e-30))
     for at in range(0, 1 << 2 * m, LANES):
         scaled = simd.load(spectrum, at, like) * simd.splat(scale, like)
         simd.store(rounded, at, simd.round_to_bytes(scaled))

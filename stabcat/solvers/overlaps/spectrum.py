@@ -130,7 +130,7 @@ def spectral_bound(
         excess, count, peak = _tail(size * size, spectrum, knee)
         mean = knee + excess / (size - 1)
         if (norm + (size - 1) * mean) / size < bound:
-            bound, shape = (norm + (size - 1) * mean) / size, knee / mean
+            bound, shape = (norm + (size - 1) * mean) / size, knee / max(mean, 1e-30)
         if bound < floor or size // 3 <= count <= 3 * size:
             break
         low, high = (knee, min(high, peak)) if count > size else (low, knee)

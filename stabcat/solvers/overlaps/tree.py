@@ -15,7 +15,7 @@ from ...runtime.compiling import inner_kernel, kernel
 from ...stabiliser.amplitudes import identify
 from ...stabiliser.bits import leading_bit
 from .columns import column_bound
-from .cover import branch_code, lift, links_after, project
+from .cover import barred_after, branch_code, erase_barred, is_barred, lift, links_after, project
 from .dictionary import dictionary_rows
 from .screening import screen_children
 from .spectrum import LANES, fill_spectrum, single, spectral_bound
@@ -23,6 +23,7 @@ from .spectrum import LANES, fill_spectrum, single, spectral_bound
 MARGIN = 1e-5
 _LEAF_STATES = 64
 _WORTH_A_SECOND_BOUND = 1.2
+_ERASING_QUBITS = 5
 
 
 class Workspace(NamedTuple):
@@ -67,7 +68,7 @@ def new_workspace(vector: np.ndarray, real: bool) -> Workspace:
 
 @inner_kernel
 def _expand(
-    m: int, floor: float, shape: float, kinds: int, links: int, space: Workspace
+    m: int, floor: float, shape: float, kinds: int, links: int, barred: int, space: Workspace
 ) -> tuple[int, float, float]:
     """List the branches of the node on m qubits. Returns their count, its shape and its bound."""
     branches = space.branches[m]
@@ -79,6 +80,8 @@ def _expand(
     fill_spectrum(m, space.vectors[m], space.copies, spectrum)
     norm = np.float64(spectrum[0])
     spectrum[0] = 0
+    if m >= _ERASING_QUBITS:
+        erase_barred(m, barred, spectrum)
     bound, peak, shape = spectral_bound(m, norm, spectrum, floor, shape)
     if floor <= bound < _WORTH_A_SECOND_BOUND * floor:
         knee = single(max(shape * (floor - norm / (1 << m)), 0.0))
@@ -112,8 +115,8 @@ def _next_leaves(
 ) -> int:
     """Walk on from the node on m qubits to the next leaves that pass, or return 0 at the end.
 
-    Row m of `path` holds that node's branches left, its links, its shape in thousandths and
-    the branch taken.
+    Row m of `path` holds that node's branches left, its links, its shape in thousandths, the
+    branch taken and its barred bits.
     """
     while m <= n and not stop[0]:
         if path[m, 0] == 0:
@@ -121,6 +124,8 @@ def _next_leaves(
             continue
         path[m, 0] -= 1
         branch = path[m, 3] = space.branches[m, path[m, 0]]
+        if is_barred(branch, path[m, 4], m):
+            continue
         if project(m, branch, space.vectors[m], space.vectors[m - 1]) * 1.0001 < floor:
             continue
         if m == 3:
@@ -128,10 +133,10 @@ def _next_leaves(
             if passed:
                 return passed
         else:
-            links = links_after(branch, path[m, 1], m)
-            count, shape, _ = _expand(m - 1, floor, path[m, 2] / 1000, kinds, links, space)
+            links, barred = links_after(branch, path[m, 1], m), barred_after(branch, path[m, 4], m)
+            count, shape, _ = _expand(m - 1, floor, path[m, 2] / 1000, kinds, links, barred, space)
             m -= 1
-            path[m, 0], path[m, 1], path[m, 2] = count, links, int(1000 * shape)
+            path[m, 0], path[m, 1], path[m, 2], path[m, 4] = count, links, int(1000 * shape), barred
     return 0
 
 
@@ -141,7 +146,7 @@ def root_branches(
 ) -> tuple[np.ndarray, float]:
     """The root's branches that may reach the floor, and its bound on all squared overlaps."""
     n = len(space.vectors) - 1
-    count, _, bound = _expand(n, floor - MARGIN, 0.86, kinds, links, space)
+    count, _, bound = _expand(n, floor - MARGIN, 0.86, kinds, links, 0, space)
     return space.branches[n, :count].copy(), bound + MARGIN
 
 
@@ -165,12 +170,13 @@ def walk(
     """
     n = len(space.vectors) - 1
     keys, values = np.empty((limit, 2), np.int64), np.empty(limit)
-    path, lifted = np.zeros((n + 1, 4), np.int64), np.empty((n + 1, 1 << n), np.complex128)
+    path, lifted = np.zeros((n + 1, 5), np.int64), np.empty((n + 1, 1 << n), np.complex128)
     count = worst = 0
     for root in roots:
         m, path[n, 3], below = n - 1, root, links_after(root, links, n)
         project(n, root, space.vectors[n], space.vectors[m])
-        listed, shape, _ = _expand(m, floor - MARGIN, 0.86, kinds, below, space)
+        path[m, 4] = barred_after(root, 0, n)
+        listed, shape, _ = _expand(m, floor - MARGIN, 0.86, kinds, below, path[m, 4], space)
         path[m, 0], path[m, 1], path[m, 2] = 0, below, int(1000 * shape)
         for branch in space.branches[m, :listed]:
             if (branch >> 4) % parts == part:
