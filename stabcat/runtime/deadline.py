@@ -23,7 +23,7 @@ class Deadline:
     """A flag that rises when time is up or the user presses Ctrl-C, while used as a context.
 
     Python code asks `expired`. Kernels are handed `flag` and poll `flag[0]`; on another machine
-    that is a copy which never rises, so tasks for `Workers` must be short in any case.
+    that is a copy which never rises, so such a task must be short or have a `task_deadline`.
     A second Ctrl-C raises KeyboardInterrupt at once.
     """
 

@@ -19,7 +19,7 @@ from stabcat.solvers.extent.basis_program import solve_basis_program
 # From de Silva, Yin and Strelchuk, arXiv:2311.17384.
 PAPER = {"c5z": "25/16", "dicke:6,1": "8/3", "dicke:6,2": "12/5", "dicke:6,3": "8/5"}
 PAPER |= {"dicke:6,4": "12/5", "dicke:6,5": "8/3"}
-# From an independent prototype, apart from t, which is 1 / cos^2(pi / 8).
+# Computed by a separate program that shares no code with stabcat. For t it is 1 / cos^2(pi / 8).
 SWEPT = {
     "t": 1.17157288,
     "t^4": 1.88398410,

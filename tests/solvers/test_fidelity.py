@@ -6,7 +6,7 @@ from oracles import all_stabiliser_states, random_clifford_image, stim_amplitude
 
 import stabcat
 
-# From an independent prototype.
+# Computed by a separate program that shares no code with stabcat.
 REFERENCE = {
     "t^4": 0.53079004,
     "dicke:8,4": 0.546875,

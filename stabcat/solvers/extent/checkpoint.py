@@ -7,7 +7,7 @@ foreign file can cost time and nothing else.
 from __future__ import annotations
 
 import hashlib
-import os
+import uuid
 from contextlib import suppress
 from pathlib import Path
 
@@ -48,7 +48,7 @@ class Checkpoint:
     def save(self, keys: np.ndarray) -> None:
         if self._path is None:
             return
-        partial = self._path.with_suffix(f".{os.getpid()}.partial")
+        partial = self._path.with_suffix(f".{uuid.uuid4().hex}.partial")
         try:
             partial.parent.mkdir(parents=True, exist_ok=True)
             partial.write_bytes(keys.astype("<i8").tobytes())

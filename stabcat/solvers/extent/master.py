@@ -119,7 +119,9 @@ def solve_master(
         if deadline is not None and deadline.expired:
             break
         care = _Care.ROUGH if gap > _SINGLE_PRECISION_GAP else _Care.USUAL
-        primal, move = _step(rows, primal, slack, residual, tolerance, care, workers)
+        # Rounding may break the last step, which then is not `inside` and ends the loop.
+        with np.errstate(all="ignore"):
+            primal, move = _step(rows, primal, slack, residual, tolerance, care, workers)
         witness = witness + move
     if best is None or not np.isfinite(best.gap):
         raise SolverError("The interior-point method broke down, so there is no value to report.")
@@ -199,18 +201,23 @@ def _factor_schur(
     def part(share: slice) -> np.ndarray:
         scaled = weights[:, share, None].astype(dtype) * rows[share].astype(dtype, copy=False)
         scaled = scaled.reshape(-1, rows.shape[1]).view(precision)
-        return np.linalg.qr(scaled, "r") if care is _Care.UTMOST else scaled.T @ scaled
+        return _triangle(scaled) if care is _Care.UTMOST else scaled.T @ scaled
 
     threads = min(rows.nbytes // _BYTES_WORTH_A_THREAD, _MOST_THREADS)
     parts = map_slices(part, len(rows), threads, workers)
     if care is _Care.UTMOST:
-        lower = np.linalg.qr(np.concatenate(parts), "r").T
+        lower = _triangle(np.concatenate(parts)).T
     else:
         schur = np.asarray(reduce(np.add, parts), np.float64)
         lower = _cholesky(schur, 1e-7 if care is _Care.ROUGH else 1e-15)
     return lambda side: cho_solve((lower, True), side.view(np.float64), False, False).view(
         rows.dtype
     )
+
+
+def _triangle(matrix: np.ndarray) -> np.ndarray:
+    """The R of a QR factorisation."""
+    return np.asarray(np.linalg.qr(matrix, "r"))
 
 
 def _cholesky(schur: np.ndarray, ridge: float) -> np.ndarray:
