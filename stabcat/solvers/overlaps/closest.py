@@ -21,7 +21,7 @@ from .search import search, spectral_ceiling
 WIND_DOWN_SECONDS = 1.0
 _CEILING_STEP = 0.9
 # Climbing pays only where a low first floor would cost the search more.
-_BEAM_WIDTH = {8: 64, 9: 2048, 10: 4096}
+_BEAM_WIDTH = {9: 96, 10: 512}
 
 
 @dataclass(frozen=True, eq=False)
