@@ -18,7 +18,7 @@ from .solvers.certificate import DEFAULT_GAP, bounds_meet
 from .targets.target import Target
 
 METHODS = ("auto", "basis", "sweep", "search")
-# Up to here a sweep takes a millisecond, as a search does. Beyond, it is slower.
+# Up to here a sweep is within milliseconds of a search. Beyond, it falls behind.
 _SWEPT_QUBITS = {True: 5, False: 4}
 
 

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ._computing import Options, Resources, Run
 from .errors import InputError, SolverError
-from .result_store.result import Result
+from .result_store.result import Result, decomposition_of
 from .result_store.store import ResultStore
 from .runtime.deadline import Deadline, check_time_limit
 from .runtime.workers import open_workers
@@ -101,18 +101,18 @@ class RankJob:
     def _search(self, target: Target, resources: Resources) -> Answer:
         search = RankSearch(target.vector, self.target, self.seed, resources.deadline)
         if saved := _shortest(_saved(self.store, "rank", target.vector), EXACT):
-            search.start_from("saved result", saved.decomposition)
+            search.start_from("saved result", decomposition_of(saved))
         if self.store is not None and len(factor_masks(target.vector)) > 1:
             product = shortest_product(target.vector, self._saved_terms)
             search.start_from("product of saved results", product.decomposition())
         if extent := _saved_extent(self.store, target.vector):
-            search.start_from("extent's optimum", extent.decomposition)
+            search.start_from("extent's optimum", decomposition_of(extent))
             return search.run(resources.workers)
         return search.run(resources.workers, partial(_quick_optimum, target, resources))
 
     def _saved_terms(self, vector: np.ndarray) -> Terms | None:
         saved = _shortest(_saved(self.store, "rank", vector), EXACT)
-        return None if saved is None else Terms.from_decomposition(saved.decomposition)
+        return None if saved is None else Terms.from_decomposition(decomposition_of(saved))
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,9 @@ class SparsifyJob:
         exact = _shortest(_saved(self.store, "rank", target.vector), EXACT)
 
         def optimum() -> tuple[Decomposition, float]:
-            extent = saved or _extent(target, replace(resources, keeps_files=False))
+            if saved is not None:
+                return decomposition_of(saved), saved.lower
+            extent = _extent(target, replace(resources, keeps_files=False))
             return extent.decomposition, extent.lower
 
         with threadpool_limits(1):
@@ -160,7 +162,7 @@ class SparsifyJob:
                 resources.deadline,
                 optimum,
                 is_optimum_known=saved is not None,
-                exact=None if exact is None else exact.decomposition,
+                exact=None if exact is None else decomposition_of(exact),
             )
 
 
@@ -180,7 +182,7 @@ def _saved_extent(store: ResultStore | None, vector: np.ndarray) -> Result | Non
 def _shortest(saved: list[Result], error: float) -> Result | None:
     """Of the results whose terms really are that close to their target."""
     for result in sorted(saved, key=lambda result: (len(result.terms), -result.lower)):
-        if np.linalg.norm(result.target - result.decomposition.vector()) <= error:
+        if np.linalg.norm(result.target - decomposition_of(result).vector()) <= error:
             return result
     return None
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
-from .result_store.result import Result
+from .result_store.result import Result, decomposition_of
 from .runtime.locations import PathLike
 from .sharing.circuits import stim_circuits
 from .sharing.latex import latex_formula
@@ -42,7 +42,7 @@ def moves(result: Result) -> tuple[np.ndarray, list[Move]]:
     >>> move.parent, move.child0, move.child1
     (20, 0, 3)
     """
-    return triple_moves(_checked(result).decomposition)
+    return triple_moves(decomposition_of(_checked(result)))
 
 
 def plot_result(result: Result, output: PathLike | None = None) -> Figure:

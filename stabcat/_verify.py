@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .result_store.result import Result
+from .result_store.result import Result, decomposition_of
 from .result_store.result_file import find_result
 from .runtime.locations import PathLike
 from .runtime.reporting import note, progress
@@ -111,18 +111,18 @@ def _prove_extent(result: Result, workers: Workers) -> _Proved:
     reach = abs(np.vdot(witness, result.target)) ** 2
     ceiling = _ceiling(result, witness, reach / max(result.lower, 1.0), workers)
     lower = lower_bound(result.target, witness, ceiling)
-    upper = upper_bound(result.target, result.decomposition)
+    upper = upper_bound(result.target, decomposition_of(result))
     gap = _setting(result, "gap")
     gap, problems = gap if 0 < gap < 1 else DEFAULT_GAP, []
     # The upper bound pays for the residual, so it cannot see a computational term shrink.
-    missed = np.abs(result.target - result.decomposition.vector()).sum()
+    missed = np.abs(result.target - decomposition_of(result).vector()).sum()
     if bounds_meet(lower, upper, max(gap, _ROUNDING)) and missed > max(gap, DEFAULT_GAP) * upper:
         problems.append(f"Its terms miss the target by {missed:.3g} in the 1-norm.")
     return _Proved(upper, min(lower, upper), upper, gap, problems)
 
 
 def _prove_fidelity(result: Result, workers: Workers) -> _Proved:
-    overlap = np.vdot(result.decomposition.rows()[0], result.target)
+    overlap = np.vdot(decomposition_of(result).rows()[0], result.target)
     problems = []
     if len(result.terms) != 1 or abs(result.terms[0].coefficient - overlap) > _ROUNDING:
         problems.append("Its one term must have the coefficient <s|target>, but it does not.")
@@ -136,7 +136,7 @@ def _prove_rank(result: Result, workers: Workers) -> _Proved:
 
     error = _setting(result, "error") if result.quantity == "approximate_rank" else None
     lower, problems = recheck(
-        result.target, result.decomposition, error=error, claimed_lower=result.lower
+        result.target, decomposition_of(result), error=error, claimed_lower=result.lower
     )
     return _Proved(len(result.terms), lower, len(result.terms), 0.0, problems)
 
@@ -155,7 +155,7 @@ def _ceiling(
     """The largest squared overlap; or for a large unfinished result, only a test of its claim."""
     in_full = result.certified or result.n <= _ALWAYS_SEARCHED_QUBITS
     floor = reached if in_full else max(reached, claimed)
-    starts = result.decomposition.rows()
+    starts = decomposition_of(result).rows()
     floor = max(floor, float(np.abs(starts.conj() @ vector).max() ** 2))
     with progress("Verifying", 1) as report:
         return closest_state(

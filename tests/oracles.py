@@ -5,6 +5,15 @@ from functools import cache
 import numpy as np
 import stim
 
+# n and (parent, child0, child1, phase), as the fixed numbering gives them.
+WORKED_TRIPLES = [
+    (1, (5, 0, 1, 3)),
+    (2, (20, 0, 3, 0)),
+    (2, (59, 10, 9, 3)),
+    (3, (417, 37, 34, 0)),
+    (4, (12345, 1409, 1411, 3)),
+]
+
 
 def first_positive(vector):
     lead = vector[np.flatnonzero(np.abs(vector) > 1e-6)[0]]

@@ -65,14 +65,6 @@ class Result:
             is_count = self.quantity in _COUNTED and number.is_integer()
             object.__setattr__(self, name, int(number) if is_count else number)
 
-    @property
-    def decomposition(self) -> Decomposition:
-        """The terms in the form that solvers use. Internal: callers outside read `terms`."""
-        from ..solvers.decomposition import Decomposition  # loads Numba
-
-        coefficients = np.array([term.coefficient for term in self.terms], np.complex128)
-        return Decomposition(self.n, tuple(term.state_id for term in self.terms), coefficients)
-
     def to_json(self) -> dict[str, Any]:
         """Plain data, with ids as decimal strings and complex numbers as [re, im]."""
         return {
@@ -135,6 +127,14 @@ class Result:
     def _repr_html_(self) -> str:
         # Rendering sits above the store, so it is looked up only when Jupyter asks.
         return str(import_module("stabcat.sharing.notebook").result_html(self))
+
+
+def decomposition_of(result: Result) -> Decomposition:
+    """The terms in the form that solvers use."""
+    from ..solvers.decomposition import Decomposition  # loads Numba
+
+    coefficients = np.array([term.coefficient for term in result.terms], np.complex128)
+    return Decomposition(result.n, tuple(term.state_id for term in result.terms), coefficients)
 
 
 def _pairs(vector: np.ndarray) -> list[list[float]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..result_store.result import Result
+from ..result_store.result import Result, decomposition_of
 from ..solvers.moves import triple_moves
 from .summary import headline
 
@@ -11,7 +11,7 @@ _DUST = 1e-14
 
 def move_list(result: Result) -> str:
     """Two tables, of the nonzero entries of c and of x, with comments that start with #."""
-    c, moves = triple_moves(result.decomposition)
+    c, moves = triple_moves(decomposition_of(result))
     lines = [
         f"# {headline(result)}",
         "# The decomposition is c + Bx. Start from the computational one, c:",

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import stim_amplitudes
+from oracles import WORKED_TRIPLES, stim_amplitudes
 
 import stabcat
 from stabcat.catalogue.layout import TABLES, real_offset, reals_below, shards_of
@@ -61,16 +61,7 @@ def test_every_triple_sums_to_zero_on_stims_amplitudes(stored, n):
     assert real == np.flatnonzero(np.abs(amplitudes.imag).max(axis=1) < 1e-9).tolist()
 
 
-@pytest.mark.parametrize(
-    ("n", "triple"),
-    [
-        (1, (5, 0, 1, 3)),
-        (2, (20, 0, 3, 0)),
-        (2, (59, 10, 9, 3)),
-        (3, (417, 37, 34, 0)),
-        (4, (12345, 1409, 1411, 3)),
-    ],
-)
+@pytest.mark.parametrize(("n", "triple"), WORKED_TRIPLES)
 def test_worked_triples(stored, n, triple):
     assert triple in zip(*involving(stored(n), triple[0]), strict=True)
 

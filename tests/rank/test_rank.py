@@ -6,6 +6,7 @@ import pytest
 from oracles import random_clifford_image, random_stabiliser_state, stim_amplitudes
 
 import stabcat
+from stabcat.result_store.result import decomposition_of
 from stabcat.runtime.deadline import Deadline
 from stabcat.solvers.rank import search
 from stabcat.solvers.rank.approximation import sampled
@@ -127,7 +128,7 @@ def test_a_wrong_start_is_made_exact():
     with Deadline() as deadline:
         deadline.flag.fill(1)
         found = search.RankSearch(vector, None, 0, deadline)
-        found.start_from("wrong", stabcat.rank("ccz").decomposition)
+        found.start_from("wrong", decomposition_of(stabcat.rank("ccz")))
         answer = found.run(None)
     assert np.linalg.norm(answer.decomposition.vector() - vector) < 1e-10
 
@@ -157,7 +158,7 @@ def test_sparsify_needs_no_extent_for_a_large_state(monkeypatch):
 @pytest.mark.parametrize("error", [0.7, 0.4, 0.2])
 def test_sampling_alone_meets_the_theorems_bound(error):
     optimum = stabcat.solve("haar:4,0", "search")
-    terms = sampled(optimum.target, optimum.decomposition, error, np.random.default_rng(0))
+    terms = sampled(optimum.target, decomposition_of(optimum), error, np.random.default_rng(0))
     assert terms.distance(optimum.target) <= error
     assert terms.size <= 1 + optimum.value / error**2
 

@@ -12,6 +12,7 @@ from oracles import (
 
 import stabcat
 from stabcat.catalogue.library import Catalogues
+from stabcat.result_store.result import decomposition_of
 from stabcat.runtime.deadline import Deadline
 from stabcat.solvers.extent import master
 from stabcat.solvers.extent.basis_program import solve_basis_program
@@ -165,7 +166,7 @@ def test_a_state_that_is_real_up_to_a_phase_needs_only_the_real_catalogue():
     assert result.provenance["method"] == "sweep"
     assert [(stored.n, stored.real_only) for stored in stabcat.list()] == [(4, True)]
     assert result.provenance["catalogue_digest"] == stabcat.list()[0].digest
-    assert result.decomposition.vector() == pytest.approx(result.target, abs=1e-10)
+    assert decomposition_of(result).vector() == pytest.approx(result.target, abs=1e-10)
 
 
 def test_a_saved_result_is_reused_only_if_its_gap_is_tight_enough():

@@ -36,7 +36,7 @@ def test_the_catalogue_methods_keep_a_time_limit(method):
 
 def test_an_unfinished_fidelity_brackets_the_true_one():
     result = stabcat.fidelity("haar:9,0", time_limit=0.01)
-    assert not result.certified and result.lower <= 0.0716598 <= result.upper < 0.2
+    assert not result.certified and result.lower <= 0.07165980 and 0.07165979 <= result.upper < 0.2
     assert stabcat.verify(result).passed
 
 

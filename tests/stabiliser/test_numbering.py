@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import all_stabiliser_states, stim_amplitudes
+from oracles import WORKED_TRIPLES, all_stabiliser_states, stim_amplitudes
 
 from stabcat import InputError, StabiliserState, split
 from stabcat.stabiliser.amplitudes import identify, keys_of
@@ -94,16 +94,7 @@ def test_any_generators_give_the_same_id(state, random):
     assert stabilised_by(rows) == state
 
 
-@pytest.mark.parametrize(
-    ("n", "triple"),
-    [
-        (1, (5, 0, 1, 3)),
-        (2, (20, 0, 3, 0)),
-        (2, (59, 10, 9, 3)),
-        (3, (417, 37, 34, 0)),
-        (4, (12345, 1409, 1411, 3)),
-    ],
-)
+@pytest.mark.parametrize(("n", "triple"), WORKED_TRIPLES)
 def test_worked_triples(n, triple):
     assert split(StabiliserState(n, triple[0])) == triple
 

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from ...errors import InputError
 from ...result_store.generators import terms_of
 from ...result_store.provenance import storable
-from ...result_store.result import Result
+from ...result_store.result import Result, decomposition_of
 from ...runtime.memory import require_memory
 from .foreign_parquet import batches_of, require_tables, untrustworthy
 from .manifest import ListedFile, Manifest
@@ -213,7 +213,7 @@ def _result(
     for name, value in _repeated_from(result.provenance).items():
         if summary[name] != value:
             raise InputError(f"its column {name} differs from its provenance")
-    decomposition = result.decomposition
+    decomposition = decomposition_of(result)
     true_terms = terms_of(result.n, decomposition.state_ids, decomposition.coefficients)
     if result.terms != true_terms or any(row["n"] != result.n for row in term_rows):
         raise InputError("a term's state_id, generators and n do not describe one state")

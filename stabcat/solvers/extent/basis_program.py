@@ -16,8 +16,8 @@ from ...runtime.deadline import Deadline
 from ...runtime.memory import require_memory
 from ...stabiliser.counting import state_count
 
-# Measured peaks of cvxpy and Clarabel at four qubits. Fill-in only raises them beyond that.
-_BYTES_FOR_A_STATE = {True: 6_000, False: 14_000}
+# What cvxpy and Clarabel took at five real and four complex qubits, and half more for fill-in.
+_BYTES_FOR_A_STATE = {True: 6_000, False: 12_500}
 
 
 class BasisSolution(NamedTuple):

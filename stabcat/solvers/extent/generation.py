@@ -168,6 +168,7 @@ class Generation:
         """Once, spend a tenth of a time limit on a lower bound, in case no pass ever ends."""
         if not self._insured and not self.deadline.expired:
             self._insured = True
+            self._tell(", proving a lower bound")
             limit = self.deadline.elapsed + self.deadline.remaining
             self.lower.improve(min(limit / 10, self.deadline.remaining + 1e-3))
 

@@ -1,9 +1,8 @@
 """The master problem: min |x|_1 over a few thousand states, with x @ rows = target.
 
 Its dual is max Re <w|target> with every |<row|w>| <= 1. This is a primal-dual interior-point
-method with Nesterov-Todd scaling and Mehrotra's corrector (see Vandenberghe, "The CVXOPT linear
-and quadratic cone program solvers", 2010). General solvers treat the matrix as sparse; here it
-is dense with few rows, so one BLAS product and one Cholesky factor do each step.
+method with Nesterov-Todd scaling and Mehrotra's corrector. General solvers treat the matrix as
+sparse; here it is dense with few rows, so one BLAS product and one Cholesky factor do each step.
 
 Each state has a cone |v| <= t, held as a pair of arrays (t, v) with v real or complex.
 """
