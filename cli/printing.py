@@ -53,11 +53,6 @@ def complain(message: str) -> None:
             print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
-def pairs(numbers: Iterable[complex]) -> list[list[float]]:
-    """Complex numbers as JSON holds them."""
-    return [[number.real, number.imag] for number in numbers]
-
-
 def print_json(value: Any) -> None:
     print(json.dumps(value), flush=True)
 

@@ -7,11 +7,12 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 import stabcat
+from stabcat.runtime.json_numbers import pairs
 from stabcat.sharing import summary
 
 from .command import FAILED, keeping_the_exit_code
 from .options import Db, Home, Json, Threads, format_or_json
-from .printing import complain, pairs, print_facts, print_json, print_sentence, print_table
+from .printing import complain, print_facts, print_json, print_sentence, print_table
 
 
 class Quantity(StrEnum):

@@ -8,12 +8,12 @@ from typer import Option
 
 import stabcat
 from stabcat.errors import InputError
+from stabcat.runtime.json_numbers import pairs
 from stabcat.sharing.summary import complex_text
 
 from .options import Endian, Json, ReadAs, State, Unused
 from .printing import (
     complain,
-    pairs,
     print_facts,
     print_json,
     print_json_list,

@@ -17,6 +17,7 @@ from .result_store.store import ResultStore
 from .runtime.deadline import Deadline, check_time_limit
 from .runtime.workers import open_workers
 from .solvers.answer import Answer
+from .solvers.certificate import DEFAULT_GAP
 from .solvers.decomposition import Decomposition
 from .solvers.factors import factor_masks
 from .solvers.rank.products import shortest_product
@@ -25,7 +26,6 @@ from .solvers.rank.terms import EXACT, Terms
 from .targets.loading import load_target
 from .targets.target import Target
 
-_EXTENT_GAP = 1e-7
 # The extent is only one start among several, so it gets a small part of a search's time.
 _MOST_AMPLITUDES_FOR_AN_EXTENT, _SHARE_FOR_AN_EXTENT, _SECONDS_FOR_AN_EXTENT = 64, 0.2, 10.0
 
@@ -190,7 +190,7 @@ def _shortest(saved: list[Result], error: float) -> Result | None:
 def _extent(target: Target, resources: Resources) -> Answer:
     from ._extent import ExtentJob
 
-    return ExtentJob("search", _EXTENT_GAP, None).run(target, resources)
+    return ExtentJob("search", DEFAULT_GAP, None).run(target, resources)
 
 
 def _quick_optimum(

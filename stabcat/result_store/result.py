@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..runtime.json_numbers import pair, pairs
 from .json_fields import Fields
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Term:
     def to_json(self) -> dict[str, Any]:
         return {
             "state_id": str(self.state_id),
-            "coefficient": [float(self.coefficient.real), float(self.coefficient.imag)],
+            "coefficient": pair(self.coefficient),
             "generators": list(self.generators),
         }
 
@@ -77,8 +78,8 @@ class Result:
             "certified": self.certified,
             "closed_form": self.closed_form,
             "reused": self.reused,
-            "target": _pairs(self.target),
-            "witness": None if self.witness is None else _pairs(self.witness),
+            "target": pairs(self.target),
+            "witness": None if self.witness is None else pairs(self.witness),
             "terms": [term.to_json() for term in self.terms],
             "provenance": copy.deepcopy(self.provenance),
         }
@@ -135,7 +136,3 @@ def decomposition_of(result: Result) -> Decomposition:
 
     coefficients = np.array([term.coefficient for term in result.terms], np.complex128)
     return Decomposition(result.n, tuple(term.state_id for term in result.terms), coefficients)
-
-
-def _pairs(vector: np.ndarray) -> list[list[float]]:
-    return np.column_stack([np.real(vector), np.imag(vector)]).astype(float).tolist()

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..runtime.compiling import kernel
+from ..runtime.json_numbers import pairs
 from ..stabiliser.amplitudes import POWERS_OF_I, identify_rows, ids_of
 from ..stabiliser.splitting import Triple, split
 from ..stabiliser.state import StabiliserState
@@ -37,7 +38,7 @@ class DependentTriple(NamedTuple):
     def to_json(self) -> dict[str, Any]:
         return {
             "state_ids": [str(state_id) for state_id in self.state_ids],
-            "coefficients": [[value.real, value.imag] for value in self.coefficients],
+            "coefficients": pairs(self.coefficients),
             "overlap_class": self.overlap_class,
         }
 

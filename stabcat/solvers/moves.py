@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..runtime.json_numbers import pair
 from ..stabiliser.amplitudes import POWERS_OF_I, amplitude_rows, identify_rows, ids_of, keys_of
 from ..stabiliser.counting import first_lagrangian
 from .decomposition import Decomposition
@@ -34,7 +35,7 @@ class Move(NamedTuple):
             "child0": str(self.child0),
             "child1": str(self.child1),
             "phase": self.phase,
-            "amount": [self.amount.real, self.amount.imag],
+            "amount": pair(self.amount),
         }
 
 
