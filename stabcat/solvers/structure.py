@@ -46,7 +46,7 @@ class Structure:
         return self.embed(reduce(np.kron, vectors))
 
     def describe(self) -> dict[str, object]:
-        sizes = [qubits_of(len(factor)) for factor in self.factors]
+        sizes = [qubits_of(len(part)) for part in self.factors]
         return {
             "qubits_removed": qubits_of(len(self.sources)) - sum(sizes),
             "factor_qubits": sizes,
@@ -81,7 +81,7 @@ def real_structure(vector: np.ndarray) -> Structure:
 def _fitted(
     vector: np.ndarray, factors: list[np.ndarray], sources: np.ndarray, weights: np.ndarray
 ) -> Structure:
-    factors = [factor / np.linalg.norm(factor) for factor in factors]
+    factors = [part / np.linalg.norm(part) for part in factors]
     image = reduce(np.kron, factors)[sources] * weights
     scale = complex(np.vdot(image, vector))
     error = float(np.linalg.norm(vector - scale * image))

@@ -83,11 +83,18 @@ class Generation:
 
     @property
     def certified(self) -> bool:
-        # The rest of the gap is for reducing to a vertex, and for rounding.
-        return bounds_meet(self.lower.value, self.upper, 0.8 * self.gap)
+        return self._upper_meets(self.lower.value)
 
-    def run(self, start: np.ndarray | None = None, *, climbs: bool = True) -> None:
-        """Go on from the given states or a checkpoint until certified, stalled or out of time."""
+    def _upper_meets(self, lower: float) -> bool:
+        # The rest of the gap is for reducing to a vertex, and for rounding.
+        return bounds_meet(lower, self.upper, 0.8 * self.gap)
+
+    def run(self, start: np.ndarray | None = None) -> None:
+        """Go on from the given states or a checkpoint until certified, stalled or out of time.
+
+        Given states are another method's answer, which is polished without climbing.
+        """
+        climbs = start is None
         tight = max(self.gap / 1000, _TIGHTEST)
         start = self.checkpoint.load() if start is None else start
         tolerance = tight if start is not None else _LOOSEST
@@ -96,7 +103,7 @@ class Generation:
             self.checkpoint.save(keys)
             upper_before, started = self.upper, self.deadline.elapsed
             master = self._solve_master(keys, tolerance)
-            if tolerance == tight and bounds_meet(1.0, self.upper, 0.8 * self.gap):
+            if tolerance == tight and self._upper_meets(1.0):
                 break  # no extent is under 1, so nothing is left to prove
             witness = self.space.witness(master.witness)
             found = Found.nothing(0.0, 1)

@@ -94,7 +94,7 @@ class ExtentProblem:
                 folder = self.checkpoints if space.n >= _CHECKPOINT_QUBITS else None
                 means = (self.workers, self.deadline, Checkpoint(folder, space.vector), report)
                 runs.append(Generation(space, price, self.gap / len(spaces), *means))
-                runs[-1].run(start, climbs=start is None)
+                runs[-1].run(start)
             rows, coefficients = self._product_terms(runs)
         decomposition = Decomposition.from_rows(
             structure.embed(rows), structure.scale * coefficients
