@@ -42,9 +42,19 @@ JSON_COMMANDS = [
     "export results -o results",
     "import basis",
     "import results",
+    "robustness t^4 --noise depolarising:0.1 --param field=0.5",
+    "robustness ghz:3 --keep 1,2 --generalised",
+    "fidelity ginibre:2,0",
+    "entropy t^2",
+    "nullity t*ghz:10",
+    "solve cs*ghz:9 --exact",
+    "relabel ID --label third",
+    "delete ID --yes",
+    "remove 2 --yes",
 ]
 SQL_TABLES = [
     *("catalogues", "lagrangians", "states", "triples", "results", "terms", "provenance"),
+    "parameters",
     *("involving(2, 20)", "dependent_triples(2, 20)"),
     "(select generators(2, 20) as generators, state_id('+XX,+ZZ') as state_id)",
 ]

@@ -1,4 +1,4 @@
-"""Users' pickles name the modules and hold the fields that the first release had."""
+"""Users' pickles name the modules and hold the fields that their release had."""
 
 import pickle
 from pathlib import Path
@@ -117,3 +117,15 @@ def test_an_error_loads(name):
 def test_new_pickles_name_the_released_modules(name):
     released = ("stabcat.result_store.result", "stabcat.stabiliser.state", "stabcat.errors")
     assert getattr(stabcat, name).__module__ in released
+
+
+@pytest.mark.parametrize("recording", sorted(Path(__file__).parent.glob("pickles-*.pickle")))
+def test_what_a_later_release_pickled_loads_and_works(recording):
+    things, shown = pickle.loads(recording.read_bytes())
+    for name, fields in shown.items():
+        assert fields.items() <= things[name].to_json().items()
+    assert all(stabcat.verify(result).certified for result in things["results"])
+    assert [row.id for row in things["summaries"]] == [each.id for each in things["results"]]
+    assert things["summaries"][0].parameters == {"field": 0.5}
+    assert [type(error) for error in things["errors"]] == [stabcat.InputError, stabcat.ProofError]
+    assert things["functions"] == [stabcat.solve, stabcat.rank_each]
