@@ -1,10 +1,11 @@
 # Needs Python 3.11 or later. Everything is installed in .venv, at the versions in constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PAPER := c5z dicke:6,1 dicke:6,2 dicke:6,3 dicke:6,4 dicke:6,5
 
-.PHONY: demo test kernels lint test-slow docs
+.PHONY: demo test test-lowest kernels lint test-slow docs
 
 demo: .venv/installed
 	$(BIN)/stabcat ingest 6 --real
@@ -23,6 +24,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# As a user would install it, but with the lowest version of everything that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) tests/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/constraints.txt \
+		'.[dask,hdf5,postgres,qiskit,stim]' pytest hypothesis
+	$(LOWEST)/bin/pytest tests/test_manual.py -k 'examples_run and tutorial'
 
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -m slow

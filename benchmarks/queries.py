@@ -13,12 +13,12 @@ import numpy as np
 from measuring import command_cost, print_header, print_row, scratch_home, timed
 
 import stabcat
-from stabcat.result_store.provenance import new_id, new_result
+from stabcat.result_store.certificate import new_certificate
+from stabcat.result_store.provenance import new_id
 from stabcat.result_store.store import ResultStore
 from stabcat.solvers.answer import Answer
 from stabcat.stabiliser.counting import state_count
 from stabcat.stabiliser.decomposition import Decomposition
-from stabcat.targets.target import Target
 
 QUBITS, TERMS = 6, 128  # a generic six-qubit optimum has up to this many terms
 JOIN = (
@@ -33,7 +33,7 @@ def random_result(random: np.random.Generator) -> stabcat.Result:
     decomposition = Decomposition(QUBITS, tuple(ids), random.normal(size=(TERMS, 2)) @ [1, 1j])
     vector = decomposition.vector()
     answer = Answer(2.0, 1.0, 2.0, False, decomposition, vector, {"method": "benchmark"})
-    return new_result("extent", Target(vector, "random", ""), answer, settings={}, seconds=0)
+    return new_certificate("extent", vector, answer, {}, 0)
 
 
 def read_packed_terms(file: Path) -> None:

@@ -57,23 +57,21 @@ def _overview(
         ),
     ] = False,
 ) -> None:
-    """Stabiliser states, their linear dependencies, and certified decompositions into them.
+    """Its help comes from `_help`."""
 
-    \b
-    The most qubits            pure  mixed  with a core that small
-    solve                        10      -  24
-    fidelity                     10      8  24
-    robustness                    8      8  24
-    robustness --generalised      8      6  24
-    entropy                      20     12  24
-    nullity                      24      -  24
-    rank                         10      -  24
-    sparsify                     10      -  -
 
-    Options follow the command, and each command has its own --help.
-
-    Example: stabcat solve ccz
-    """
+def _help() -> str:
+    rows = [("The most qubits", "pure", "mixed", "with a core that small")]
+    rows += [
+        (measure.command, *(str(n or "-") for n in measure[1:4]))  # type: ignore[misc]
+        for measure in stabcat.measures().values()
+    ]
+    table = "\n".join("{:25} {:>5} {:>6}  {}".format(*row) for row in rows)
+    return (
+        "Stabiliser states, their linear dependencies, and certified decompositions into them.\n\n"
+        f"\b\n{table}\n\nOptions follow the command, and each command has its own --help.\n\n"
+        "Example: stabcat solve ccz"
+    )
 
 
 def _first_line(text: str | None) -> str:
@@ -87,6 +85,7 @@ def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
 def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_overview,
+        help=_help(),
         no_args_is_help=True,
         rich_markup_mode=None,  # plain help starts sooner, and is never cut to fit a box
         pretty_exceptions_enable=False,

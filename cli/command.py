@@ -7,16 +7,16 @@ import logging
 import os
 import re
 import select
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from typer.core import TyperCommand
 
-from stabcat.errors import StabcatError
-
-from .printing import complain
+import stabcat
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -39,7 +39,7 @@ class Command(TyperCommand):
 
     def invoke(self, ctx: Any) -> Any:
         # Inside Typer's own handlers, which would turn a closed pipe into a failed check.
-        with reporting_failures(), _notes_on_standard_error():
+        with reporting_failures(), _notes_on_standard_error(), _endings_as_interruptions():
             return super().invoke(ctx)
 
 
@@ -61,6 +61,38 @@ def _arguments_last(words: list[str], valued: set[str]) -> list[str]:
         else:
             arguments.append(word)
     return [*options, "--", *arguments] if arguments else options
+
+
+def complain(message: str) -> None:
+    """Write a note or an error on standard error, with nothing in it that steers a terminal."""
+    shown = (
+        c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in message
+    )
+    if sys.stderr is not None:
+        with suppress(OSError):  # a closed standard error must not end the computation
+            print("".join(shown), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _endings_as_interruptions() -> Iterator[None]:
+    """SIGTERM and SIGHUP count as one Ctrl-C, which undoes a transaction and exits with 130."""
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    endings = [number for number in known if is_main and signal.getsignal(number) == signal.SIG_DFL]
+
+    def handle_with(handler: Any) -> None:
+        for number in endings:
+            signal.signal(number, handler)
+
+    def interrupt(*_: object) -> None:
+        handle_with(lambda *_: None)  # a shell or `timeout` passes them on more than once
+        raise KeyboardInterrupt
+
+    handle_with(interrupt)
+    try:
+        yield
+    finally:
+        handle_with(signal.SIG_DFL)
 
 
 class _Notes(logging.Handler):
@@ -104,7 +136,7 @@ def reporting_failures() -> Iterator[None]:
             if sys.stdout is not None:
                 with keeping_the_exit_code():
                     sys.stdout.flush()
-    except StabcatError as error:
+    except stabcat.StabcatError as error:
         complain(str(error))
         sys.exit(error.exit_code)
     except OSError as error:

@@ -3,7 +3,6 @@
 import stabcat
 
 from .options import Json, Unused
-from .printing import print_json
 
 
 def compile_(json: Json = False, home: Unused = None, db: Unused = None) -> None:
@@ -16,7 +15,7 @@ def compile_(json: Json = False, home: Unused = None, db: Unused = None) -> None
     """
     seconds = stabcat.compile()
     if json:
-        print_json({"seconds": seconds})
+        stabcat.report({"seconds": seconds}, "json")
     elif seconds:
         kernels = f"{len(seconds)} kernel{'s' * (len(seconds) != 1)}"
         print(f"Compiled {kernels} in {sum(seconds.values()):.0f} s; all are now cached.")

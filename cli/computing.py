@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from stabcat.proofs.gap import DEFAULT_GAP, MIXED_GAP
+import stabcat
 
-from .options import Json, Seed, States, TimeLimit, with_computing_options
+from .options import Seed, States, TimeLimit, with_computing_options
 from .outcomes import compute, is_one_state
-from .result_tables import TableFormat
+
+_MEASURES = stabcat.measures()
 
 Gap = Annotated[float, Option(metavar="G", help="Certify when upper - lower <= G * upper.")]
 Exact = Annotated[
@@ -34,11 +35,9 @@ class RobustnessMethod(StrEnum):
 def solve(
     states: States,
     method: Annotated[Method, Option(help="How to find the states that matter.")] = Method.auto,
-    gap: Gap = DEFAULT_GAP,
+    gap: Gap = _MEASURES["extent"].gap,
     time_limit: TimeLimit = None,
     exact: Exact = False,
-    json: Json = False,
-    format: TableFormat = None,
     **options: Any,
 ) -> None:
     """The stabiliser extent, with an optimal decomposition and proven bounds.
@@ -46,7 +45,7 @@ def solve(
     Example: stabcat solve ccz dicke:4,2 t^3
     """
     options.update(method=method.value, gap=gap, time_limit=time_limit, exact=exact)
-    compute("solve", states, json, format, options)
+    compute(stabcat.solve, states, options)
 
 
 @with_computing_options
@@ -54,8 +53,6 @@ def fidelity(
     states: States,
     time_limit: TimeLimit = None,
     exact: Exact = False,
-    json: Json = False,
-    format: TableFormat = None,
     **options: Any,
 ) -> None:
     """The stabiliser fidelity, and the closest stabiliser state.
@@ -63,7 +60,7 @@ def fidelity(
     Example: stabcat fidelity haar:4,0
     """
     options.update(time_limit=time_limit, exact=exact)
-    compute("fidelity", states, json, format, options)
+    compute(stabcat.fidelity, states, options)
 
 
 @with_computing_options
@@ -76,11 +73,9 @@ def robustness(
     method: Annotated[
         RobustnessMethod, Option(help="basis is the whole program over the catalogue.")
     ] = RobustnessMethod.auto,
-    gap: Gap = MIXED_GAP,
+    gap: Gap = _MEASURES["robustness"].gap,
     time_limit: TimeLimit = None,
     exact: Exact = False,
-    json: Json = False,
-    format: TableFormat = None,
     **options: Any,
 ) -> None:
     """The robustness of magic of a pure or mixed state, with proven bounds.
@@ -88,7 +83,7 @@ def robustness(
     Example: stabcat robustness t^3 --noise depolarising:0.1
     """
     options.update(method=method.value, generalised=generalised, gap=gap, time_limit=time_limit)
-    compute("robustness", states, json, format, {"exact": exact, **options})
+    compute(stabcat.robustness, states, {"exact": exact, **options})
 
 
 @with_computing_options
@@ -96,24 +91,22 @@ def entropy(
     states: States,
     alpha: Annotated[float, Option(metavar="A", help="The Renyi index, from 0 up.")] = 2.0,
     time_limit: TimeLimit = None,
-    json: Json = False,
-    format: TableFormat = None,
     **options: Any,
 ) -> None:
     """The stabiliser Renyi entropy in bits, of a pure or mixed state.
 
     Example: stabcat entropy haar:12,0 --alpha 2
     """
-    compute("entropy", states, json, format, {"alpha": alpha, "time_limit": time_limit, **options})
+    compute(stabcat.entropy, states, {"alpha": alpha, "time_limit": time_limit, **options})
 
 
 @with_computing_options
-def nullity(states: States, json: Json = False, format: TableFormat = None, **options: Any) -> None:
+def nullity(states: States, **options: Any) -> None:
     """The stabiliser nullity, and the generators of the state's stabiliser group.
 
     Example: stabcat nullity "ghz:12*t"
     """
-    compute("nullity", states, json, format, options)
+    compute(stabcat.nullity, states, options)
 
 
 @with_computing_options
@@ -125,8 +118,6 @@ def rank(
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
     exact: Exact = False,
-    json: Json = False,
-    format: TableFormat = None,
     **options: Any,
 ) -> None:
     """A short exact decomposition, which bounds the stabiliser rank from above.
@@ -142,7 +133,7 @@ def rank(
         which = "" if is_one_state(states, options) else f"{name}: "
         return f"{which}Found {result.value:.0f} terms and missed the target of {target}; {hope}."
 
-    compute("rank", states, json, format, options, fault=missed)
+    compute(stabcat.rank, states, options, fault=missed)
 
 
 @with_computing_options
@@ -152,8 +143,6 @@ def sparsify(
         float, Option(metavar="D", help="The distance allowed in the 2-norm, between 0 and 1.")
     ],
     seed: Seed = 0,
-    json: Json = False,
-    format: TableFormat = None,
     **options: Any,
 ) -> None:
     """A short approximate decomposition, of at most 1 + extent/D^2 terms.
@@ -161,4 +150,4 @@ def sparsify(
     Example: stabcat sparsify t^4 --error 0.3
     """
     options.update(error=error, seed=seed)
-    compute("sparsify", states, json, format, options, fault=lambda name, result: None)
+    compute(stabcat.sparsify, states, options)

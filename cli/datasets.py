@@ -2,14 +2,13 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import stabcat
 
-from .options import Db, Home, Json, Qubits, Real, Threads, Unused
-from .printing import print_json, print_sentence
+from .options import Db, Home, Json, Qubits, Real, Threads, Unused, json_if
 from .saved import OnlyProject
 
 EXPORT_HELP = """Write a basis or saved results as a dataset that other programs read.
@@ -45,7 +44,10 @@ def export_basis(
     Example: stabcat export basis 3 --format npz -o basis3.npz
     """
     chosen = format and format.value
-    _report(stabcat.export_basis(n, output, real=real, format=chosen, force=force, home=home), json)
+    stabcat.report(
+        stabcat.export_basis(n, output, real=real, format=chosen, force=force, home=home),
+        json_if(json),
+    )
 
 
 def export_results(
@@ -66,7 +68,7 @@ def export_results(
     exported = stabcat.export_results(
         output, ids or None, project=project, force=force, home=home, db=db
     )
-    _report(exported, json)
+    stabcat.report(exported, json_if(json))
 
 
 def import_(
@@ -82,11 +84,4 @@ def import_(
 
     Example: stabcat import my-results
     """
-    _report(stabcat.import_(path, threads=threads, home=home, db=db), json)
-
-
-def _report(outcome: Any, json: bool) -> None:
-    if json:
-        print_json(outcome.to_json())
-    else:
-        print_sentence(str(outcome))
+    stabcat.report(stabcat.import_(path, threads=threads, home=home, db=db), json_if(json))

@@ -5,11 +5,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import stabcat
-from stabcat.display.summary import printable
-from stabcat.errors import InputError
+from stabcat import InputError
 
-from .options import Db, Home, Json, Params, Qubits, Unused, parameters_from
-from .printing import print_json, print_sentence
+from .options import Db, Home, Json, Params, Qubits, Unused, json_if, parameters_from
 
 Yes = Annotated[bool, Option("--yes", "-y", help="Don't ask first.")]
 
@@ -29,10 +27,7 @@ def delete(
     Example: stabcat delete c3a85f64 --yes
     """
     deletion = stabcat.delete(ids or None, project=project, yes=yes, home=home, db=db)
-    if json:
-        print_json(deletion.to_json())
-    else:
-        print("\n".join(map(printable, str(deletion).split("\n"))))  # a command must not wrap
+    stabcat.report(deletion, json_if(json))
 
 
 def relabel(
@@ -60,9 +55,9 @@ def relabel(
     )
     if json:
         for result in changed:
-            print_json(result.to_json())
+            stabcat.report(result, "json")
     else:
-        print_sentence(f"Relabelled {len(changed):,} result{'s' * (len(changed) != 1)}.")
+        stabcat.report(f"Relabelled {len(changed):,} result{'s' * (len(changed) != 1)}.")
 
 
 def remove(
@@ -78,7 +73,4 @@ def remove(
     Example: stabcat remove 3 --yes
     """
     removal = stabcat.remove(n, real, yes=yes, home=home)
-    if json:
-        print_json(removal.to_json())
-    else:
-        print_sentence(str(removal))
+    stabcat.report(removal, json_if(json))

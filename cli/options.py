@@ -10,12 +10,20 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from stabcat.errors import InputError
+from stabcat import InputError
 
 
 class ByteOrder(StrEnum):
     big = "big"
     little = "little"
+
+
+class RowFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    jsonl = "jsonl"
+    latex = "latex"
 
 
 _STATE_FORMS = (
@@ -29,6 +37,9 @@ States = Annotated[list[str], Argument(metavar="STATE", help=f"Each is {_STATE_F
 Qubits = Annotated[int, Argument(metavar="N", help="The number of qubits.")]
 
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
+TableFormat = Annotated[
+    RowFormat | None, Option("--format", help="A row for each result, with its parameters.")
+]
 Real = Annotated[bool, Option("--real", help="Only the states with real amplitudes.")]
 Seed = Annotated[int, Option(metavar="I", help="The seed of the random choices.")]
 TimeLimit = Annotated[
@@ -94,6 +105,10 @@ def parameters_from(params: list[str] | None) -> dict[str, int | float | str] | 
     return parameters or None
 
 
+def json_if(json: bool) -> str | None:
+    return "json" if json else None
+
+
 def format_or_json(format: StrEnum | None, json: bool) -> str | None:
     """The one format that --format and --json name between them."""
     if json and format not in (None, "json"):
@@ -102,18 +117,20 @@ def format_or_json(format: StrEnum | None, json: bool) -> str | None:
 
 
 def _computing_options(
+    json: Json = False,
+    format: TableFormat = None,
     endian: Endian = None,
     read_as: ReadAs = None,
     keep: Annotated[
-        str | None,
+        list[str] | None,
         Option(metavar="1,2,5", help="The reduced state of these qubits, counted from 1."),
     ] = None,
     noise: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="KIND:P",
             help="After --keep: depolarising, dephasing or damping on each qubit, or white on all. "
-            "KIND:A..B/K scans K strengths.",
+            "KIND:A..B/K scans K strengths. Several act in turn.",
         ),
     ] = None,
     each: Annotated[
@@ -136,13 +153,19 @@ def _computing_options(
 
 
 def with_computing_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the shared options in place of `**options`, which gets the API's keywords."""
+    """Show Typer the shared options in place of `**options`, which gets the API's keywords.
+
+    It also gets `json` and `format`.
+    """
     *own, _ = inspect.signature(command).parameters.values()
     parameters = [*own, *inspect.signature(_computing_options).parameters.values()]
 
     @functools.wraps(command)
     def run(no_save: bool, endian: ByteOrder | None, param: list[str] | None, **given: Any) -> None:
-        given.update(endian=endian and endian.value, parameters=parameters_from(param))
+        keep, *others = given["keep"] or [None]
+        if others:
+            raise InputError("--keep is given twice; list all the qubits in one, as in 1,2,5.")
+        given.update(endian=endian and endian.value, parameters=parameters_from(param), keep=keep)
         command(save=not no_save, **given)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -4,18 +4,15 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, cast
 
 from typer import Exit
 
 import stabcat
-from stabcat.errors import Interrupted, ProofError, StabcatError
+from stabcat import Interrupted, ProofError, StabcatError
 
-from .command import FAILED, INTERRUPTED, keeping_the_exit_code
+from .command import FAILED, INTERRUPTED, complain, keeping_the_exit_code
 from .options import format_or_json
-from .printing import complain, print_json
-from .result_tables import print_results
-from .saved import print_result
 
 _TERMS_AT_A_GLANCE = 16
 
@@ -24,7 +21,7 @@ Fault = Callable[[str, Any], str | None]
 
 
 def uncertified(name: str, result: Any) -> str | None:
-    if result.certified:
+    if result.certified or not stabcat.measures()[result.quantity].certifies:
         return None
     return f"{name} is not certified: the bounds hold, but they have not met."
 
@@ -34,33 +31,31 @@ def is_one_state(states: list[str], options: dict[str, Any]) -> bool:
 
 
 def _is_scan(options: dict[str, Any]) -> bool:
-    return options["each"] or options["each_column"] or ".." in (options["noise"] or "")
+    return options["each"] or options["each_column"] or ".." in "".join(options["noise"] or ())
 
 
 def compute(
-    function: str,
+    function: Callable[..., Any],
     states: list[str],
-    json: bool,
-    format: StrEnum | None,
     options: dict[str, Any],
     fault: Fault = uncertified,
 ) -> None:
-    """Call `stabcat.<function>`, or its `_each` form, and exit with the worst code."""
+    """Call a measure, or scan with it, and exit with the worst code."""
+    json, format = options.pop("json"), options.pop("format")
     format_or_json(format, json)
     names = None if _is_scan(options) else [_as_asked(state, options) for state in states]
     report = _Report(json, format, fault, names)
     if is_one_state(states, options):
-        report.one(lambda: getattr(stabcat, function)(states[0], **options), options["save"])
+        report.one(lambda: function(states[0], **options), options["save"])
     else:
-        report.many(getattr(stabcat, f"{function}_each")(states, **options))
+        report.many(cast(Any, stabcat.scan(function, states, **options)))
     raise Exit(max(report.codes, default=0))
 
 
 def _as_asked(state: str, options: dict[str, Any]) -> str:
     """A reused result may have been saved under another name."""
-    return state + "".join(
-        f" --{name} {options[name]}" for name in ("keep", "noise") if options[name]
-    )
+    keep = f" --keep {options['keep']}" if options["keep"] else ""
+    return state + keep + "".join(f" --noise {noise}" for noise in options["noise"] or ())
 
 
 @dataclass
@@ -85,11 +80,12 @@ class _Report:
             result, interrupted = interruption.result, True
         with keeping_the_exit_code():
             if self.json:
-                print_json(result.to_json())
+                stabcat.report(result, "json")
             elif self.format:
-                print_results([result], self.format, names=self.names)
+                stabcat.report([result], self.format, names=self.names)
             else:  # terms that were not saved cannot be shown later
-                print_result(result, _TERMS_AT_A_GLANCE if is_saved else None, self.names[0])
+                limit = _TERMS_AT_A_GLANCE if is_saved else None
+                stabcat.report(result, limit=limit, names=self.names)
         if interrupted:
             complain("Interrupted; this is the best result so far.")
             raise Exit(INTERRUPTED)
@@ -108,7 +104,7 @@ class _Report:
             elif isinstance(outcome, StabcatError):
                 return
             if self.json:
-                print_json(outcome.to_json())
+                stabcat.report(outcome, "json")
             else:
                 finished.append(outcome)
                 names.append(name or None)
@@ -123,7 +119,7 @@ class _Report:
         finally:
             if finished:
                 with keeping_the_exit_code():
-                    print_results(finished, self.format, names=names)
+                    stabcat.report(finished, self.format, names=names)
 
     def _judge(self, name: str | None, outcome: Any) -> None:
         complaint: str | None

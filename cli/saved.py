@@ -8,17 +8,12 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 import stabcat
-from stabcat.display import summary
-from stabcat.errors import InputError
-from stabcat.quantities.registry import QUANTITIES
-from stabcat.runtime.json_numbers import pairs
+from stabcat import InputError
 
-from .command import FAILED, keeping_the_exit_code
-from .options import Db, Endian, Home, Json, ReadAs, Threads, format_or_json
-from .printing import complain, print_facts, print_json, print_sentence, print_table
-from .result_tables import TableFormat, print_summaries
+from .command import FAILED, complain, keeping_the_exit_code
+from .options import Db, Endian, Home, Json, ReadAs, TableFormat, Threads, format_or_json, json_if
 
-Quantity = StrEnum("Quantity", [*QUANTITIES])  # type: ignore[misc]
+Quantity = StrEnum("Quantity", [*stabcat.measures()])  # type: ignore[misc]
 
 OnlyQuantity = Annotated[Quantity | None, Option(help="Only this quantity.")]
 OnlyQubits = Annotated[int | None, Option("--n", "-n", metavar="N", help="Only on N qubits.")]
@@ -57,17 +52,15 @@ def results(
 
     Example: stabcat results --quantity extent -n 3
     """
-    from stabcat.display.result_columns import listing
-
     chosen = format_or_json(format, json)
     filters: dict[str, Any] = {"n": n, "project": project, "label": label, "home": home, "db": db}
     filters["quantity"] = quantity and quantity.value
     found = stabcat.summaries(**filters)
     if not json:
-        print_summaries(found, chosen, listing)
+        stabcat.report(found, chosen)
     elif found:
         for result in stabcat.results(**filters):
-            print_json(result.to_json())
+            stabcat.report(result, "json")
 
 
 def show(
@@ -97,14 +90,13 @@ def show(
         complain(f"Wrote {plot}.")
     for result in _spaced(found, not json and chosen != "json"):
         if chosen == "json":
-            print_json(result.to_json())
+            stabcat.report(result, "json")
         elif json:
-            c, moves = stabcat.moves(result)
-            print_json({"c": pairs(c), "moves": [move.to_json() for move in moves]})
+            stabcat.report(stabcat.moves(result), "json")
         elif chosen not in (None, "table"):
             print(stabcat.render(result, chosen), end="")
         elif chosen or plot is None:
-            print_result(result)
+            stabcat.report(result)
 
 
 def verify(
@@ -131,15 +123,10 @@ def verify(
         verdict = stabcat.verify(
             each, independent=independent, input=input, threads=threads, **reading
         )
-        failed |= not verdict.passed or not (verdict.certified or summary.counts_terms(verdict))
+        falls_short = stabcat.measures()[verdict.quantity].certifies and not verdict.certified
+        failed |= falls_short or not verdict.passed
         with keeping_the_exit_code():
-            if json:
-                print_json(verdict.to_json())
-            else:
-                print_sentence(
-                    f"Verification {'passed' if verdict.passed else 'FAILED'}", bold=True
-                )
-                print_facts(summary.verdict_facts(verdict))
+            stabcat.report(verdict, json_if(json))
     if failed:
         raise Exit(FAILED)
 
@@ -150,17 +137,3 @@ def _spaced(results: list[Any], with_blank_lines: bool) -> Iterator[Any]:
             with keeping_the_exit_code():
                 print()
         yield result
-
-
-def print_result(result: Any, limit: int | None = None, state: str | None = None) -> None:
-    """The value, its bounds, and the first `limit` terms."""
-    print_sentence(summary.headline(result, state), bold=True)
-    print_facts(summary.facts(result))
-    if result.terms:
-        print()
-        print_table(*summary.term_table(result, limit))
-    if limit is not None and len(result.terms) > limit:
-        print_sentence(
-            f"... and {len(result.terms) - limit:,} more; "
-            f"`stabcat show {summary.short_id(result)}` lists them all."
-        )

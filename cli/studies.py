@@ -7,8 +7,8 @@ from typer import Option
 
 import stabcat
 
+from .command import complain
 from .options import Db, Home, Json
-from .printing import complain, print_json
 from .saved import OnlyLabel, OnlyProject, OnlyQuantity, OnlyQubits
 
 
@@ -48,6 +48,6 @@ def plot(
         db=db,
     )
     if json:
-        print_json({"path": str(output)})
+        stabcat.report({"path": str(output)}, "json")
     else:
         complain(f"Wrote {output}.")

@@ -11,8 +11,8 @@ from typing import Any
 import typer
 
 from stabcat.cli.app import build_app
-from stabcat.quantities.registry import QUANTITIES, quantity_named
-from stabcat.targets.cores import MOST_WIDE_QUBITS
+from stabcat.quantities.measures import MEASURES
+from stabcat.quantities.registry import quantity_named
 
 PAGE = Path(__file__).with_name("reference.md")
 _INTRODUCTION = """\
@@ -64,8 +64,8 @@ def _options(command: Any) -> list[Row]:
 
 def _limits() -> str:
     rows = [
-        (kind.title, kind.pure_qubits, kind.mixed_qubits, MOST_WIDE_QUBITS * kind.works_on_cores)
-        for kind in map(quantity_named, QUANTITIES)
+        (kind.title, kind.measure.pure, kind.measure.mixed, kind.measure.wide)
+        for kind in map(quantity_named, MEASURES)
     ]
     headings = (
         "most qubits",

@@ -37,6 +37,7 @@ from .api.rendering import render as render
 from .api.saved import load_results as load_results
 from .api.saved import results as results
 from .api.saved import show as show
+from .api.scanning import scan as scan
 from .api.states import amplitudes as amplitudes
 from .api.states import state as state
 from .api.studies import plot as plot
@@ -45,12 +46,15 @@ from .api.studies import table as table
 from .api.triples import triples as triples
 from .api.verifying import verify as verify
 from .computing.verifying import Verification as Verification
+from .display.query_rows import report_query as report_query
+from .display.reports import report as report
 from .errors import InputError as InputError
 from .errors import Interrupted as Interrupted
 from .errors import ProofError as ProofError
 from .errors import SolverError as SolverError
 from .errors import StabcatError as StabcatError
 from .errors import StoreError as StoreError
+from .quantities.measures import measures as measures
 from .result_store.result import Result as Result
 from .result_store.result import Term as Term
 from .solvers.dependent_triples import DependentTriple as DependentTriple

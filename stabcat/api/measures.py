@@ -1,7 +1,7 @@
 """The measures of magic, for one state or a batch. docs/python.md explains the shared keywords.
 
 With `each`, `each_column` or a range of noise, the functions for one state return a list of
-outcomes, as the `_each` functions yield them; see docs/scans.md.
+outcomes, as `scan` yields them; see docs/scans.md.
 
 With `exact`, the result is also proved in exact arithmetic, and has the proof as its `exact`. If
 that fails, a `ProofError` has the reason, and the numerical result as its `result`.
@@ -9,11 +9,9 @@ that fails, a `ProofError` has the reason, and the numerical result as its `resu
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
 from typing import Any, Unpack
 
-from ..computing.batches import Computed, Outcome, compute, compute_each
-from ..computing.run import Options
+from ..computing.options import Options
 from ..proofs.gap import DEFAULT_GAP, MIXED_GAP
 from ..quantities.approximate_rank import ApproximateRank
 from ..quantities.entropy import Entropy
@@ -23,8 +21,10 @@ from ..quantities.generalised_robustness import GeneralisedRobustness
 from ..quantities.nullity import Nullity
 from ..quantities.rank import Rank
 from ..quantities.robustness import Robustness
+from .scanning import Job, each_form, measure
 
 
+@measure
 def solve(
     state: Any,
     method: str = "auto",
@@ -33,7 +33,7 @@ def solve(
     time_limit: float | None = None,
     exact: bool = False,
     **options: Unpack[Options],
-) -> Computed:
+) -> Job:
     """The stabiliser extent, with a decomposition that attains it and a witness that proves it.
 
     The result is certified when its bounds are within the relative `gap`. If `time_limit`
@@ -43,12 +43,13 @@ def solve(
     >>> result.closed_form, result.certified
     ('16/9', True)
     """
-    return compute(Extent(method, gap, time_limit, exact=bool(exact)), state, options)
+    return Job(Extent(method, gap, time_limit, exact=bool(exact)), state, options)
 
 
+@measure
 def fidelity(
     state: Any, *, time_limit: float | None = None, exact: bool = False, **options: Unpack[Options]
-) -> Computed:
+) -> Job:
     """The largest squared overlap with a stabiliser state, which is the result's one term.
 
     For a mixed state it is the largest <s|rho|s>.
@@ -59,9 +60,10 @@ def fidelity(
     >>> round(fidelity("ccz", fresh=True, save=False).value, 9)
     0.5625
     """
-    return compute(Fidelity(time_limit, exact=bool(exact)), state, options)
+    return Job(Fidelity(time_limit, exact=bool(exact)), state, options)
 
 
+@measure
 def robustness(
     state: Any,
     method: str = "auto",
@@ -71,7 +73,7 @@ def robustness(
     time_limit: float | None = None,
     exact: bool = False,
     **options: Unpack[Options],
-) -> Computed:
+) -> Job:
     """The robustness of magic of a pure or mixed state, or its generalised robustness.
 
     The terms weigh projectors, and the witness is a Hermitian matrix. The value is 1 exactly for
@@ -81,30 +83,33 @@ def robustness(
     1.27279
     """
     kind = GeneralisedRobustness if generalised else Robustness
-    return compute(kind(method, gap, time_limit, exact=bool(exact)), state, options)
+    return Job(kind(method, gap, time_limit, exact=bool(exact)), state, options)
 
 
+@measure
 def entropy(
     state: Any, *, alpha: float = 2.0, time_limit: float | None = None, **options: Unpack[Options]
-) -> Computed:
+) -> Job:
     """The stabiliser Renyi entropy of a pure or mixed state, in bits. The result has no terms.
 
     >>> round(2 ** entropy("t^2", fresh=True, save=False).value, 9)
     1.777777778
     """
-    return compute(Entropy(alpha, time_limit), state, options)
+    return Job(Entropy(alpha, time_limit), state, options)
 
 
-def nullity(state: Any, **options: Unpack[Options]) -> Computed:
+@measure
+def nullity(state: Any, **options: Unpack[Options]) -> Job:
     """The number of qubits less that of the independent Paulis that stabilise the state.
 
     >>> result = nullity("t*ghz:2", fresh=True, save=False)
     >>> result.value, len(result.provenance["generators"])
     (1, 2)
     """
-    return compute(Nullity(), state, options)
+    return Job(Nullity(), state, options)
 
 
+@measure
 def rank(
     state: Any,
     *,
@@ -113,7 +118,7 @@ def rank(
     seed: int = 0,
     exact: bool = False,
     **options: Unpack[Options],
-) -> Computed:
+) -> Job:
     """A short exact decomposition, whose number of terms bounds the stabiliser rank from above.
 
     The search ends at `target` terms, after `time_limit` seconds, or when it has proved that no
@@ -124,10 +129,11 @@ def rank(
     >>> len(result.terms), result.certified
     (3, True)
     """
-    return compute(Rank(target, time_limit, seed, exact=bool(exact)), state, options)
+    return Job(Rank(target, time_limit, seed, exact=bool(exact)), state, options)
 
 
-def sparsify(state: Any, error: float, *, seed: int = 0, **options: Unpack[Options]) -> Computed:
+@measure
+def sparsify(state: Any, error: float, *, seed: int = 0, **options: Unpack[Options]) -> Job:
     """A decomposition within `error` in the 2-norm, of at most 1 + extent / error^2 terms.
 
     The distance that it reaches is `provenance["error"]`.
@@ -135,94 +141,13 @@ def sparsify(state: Any, error: float, *, seed: int = 0, **options: Unpack[Optio
     >>> len(sparsify("t^3", 0.7, fresh=True, save=False).terms)
     1
     """
-    return compute(ApproximateRank(error, seed), state, options)
+    return Job(ApproximateRank(error, seed), state, options)
 
 
-def solve_each(
-    states: Iterable[Any],
-    method: str = "auto",
-    *,
-    gap: float = DEFAULT_GAP,
-    time_limit: float | None = None,
-    exact: bool = False,
-    **options: Unpack[Options],
-) -> Iterator[Outcome]:
-    """Yield the extent of each state, or the error that `solve` would raise for it.
-
-    There is one outcome a state, in the order of `states`, so `zip` pairs them. Each result is
-    saved as soon as it is known, a repeated state is computed once, and `time_limit` is for each
-    state. With a scheduler, every state is one task. A failure of the cluster is raised.
-
-    `label` may be a list with one for each state. Or `states` may map labels to states.
-
-    >>> extent, error = solve_each(["t", "dicke:2,3"], fresh=True, save=False, method="search")
-    >>> round(extent.value, 6), type(error).__name__
-    (1.171573, 'InputError')
-    """
-    return compute_each(Extent(method, gap, time_limit, exact=bool(exact)), states, options)
-
-
-def fidelity_each(
-    states: Iterable[Any],
-    *,
-    time_limit: float | None = None,
-    exact: bool = False,
-    **options: Unpack[Options],
-) -> Iterator[Outcome]:
-    """Yield the stabiliser fidelity of each state, or its error, in the way of `solve_each`.
-
-    >>> [round(each.value, 6) for each in fidelity_each(["t", "ccz"], fresh=True, save=False)]
-    [0.853553, 0.5625]
-    """
-    return compute_each(Fidelity(time_limit, exact=bool(exact)), states, options)
-
-
-def robustness_each(
-    states: Iterable[Any],
-    method: str = "auto",
-    *,
-    generalised: bool = False,
-    gap: float = MIXED_GAP,
-    time_limit: float | None = None,
-    exact: bool = False,
-    **options: Unpack[Options],
-) -> Iterator[Outcome]:
-    """Yield the robustness of each state, or its error, in the way of `solve_each`."""
-    kind = GeneralisedRobustness if generalised else Robustness
-    return compute_each(kind(method, gap, time_limit, exact=bool(exact)), states, options)
-
-
-def rank_each(
-    states: Iterable[Any],
-    *,
-    target: int | None = None,
-    time_limit: float | None = 60,
-    seed: int = 0,
-    exact: bool = False,
-    **options: Unpack[Options],
-) -> Iterator[Outcome]:
-    """Yield a short decomposition of each state, or its error, in the way of `solve_each`."""
-    return compute_each(Rank(target, time_limit, seed, exact=bool(exact)), states, options)
-
-
-def sparsify_each(
-    states: Iterable[Any], error: float, *, seed: int = 0, **options: Unpack[Options]
-) -> Iterator[Outcome]:
-    """Yield an approximation of each state, or its error, in the way of `solve_each`."""
-    return compute_each(ApproximateRank(error, seed), states, options)
-
-
-def entropy_each(
-    states: Iterable[Any],
-    *,
-    alpha: float = 2.0,
-    time_limit: float | None = None,
-    **options: Unpack[Options],
-) -> Iterator[Outcome]:
-    """Yield the entropy of each state, or its error, in the way of `solve_each`."""
-    return compute_each(Entropy(alpha, time_limit), states, options)
-
-
-def nullity_each(states: Iterable[Any], **options: Unpack[Options]) -> Iterator[Outcome]:
-    """Yield the nullity of each state, or its error, in the way of `solve_each`."""
-    return compute_each(Nullity(), states, options)
+solve_each = each_form(solve)
+fidelity_each = each_form(fidelity)
+robustness_each = each_form(robustness)
+entropy_each = each_form(entropy)
+nullity_each = each_form(nullity)
+rank_each = each_form(rank)
+sparsify_each = each_form(sparsify)

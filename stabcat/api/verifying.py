@@ -9,8 +9,9 @@ from ..computing.verifying import Verification, check_result
 from ..result_store.result import Result
 from ..result_store.result_file import find_result
 from ..runtime.locations import PathLike
-from ..targets.cores import MOST_WIDE_QUBITS
+from ..stabiliser.counting import MAX_VECTOR_QUBITS
 from ..targets.loading import load_target
+from ..targets.recorded import Record
 
 
 def verify(
@@ -39,6 +40,7 @@ def verify(
     True
     """
     found = find_result(result, lambda: open_store(home, db))
-    reading = endian, read_as, MOST_WIDE_QUBITS, " --keep " in str(found.provenance.get("input"))
+    record = Record.of(found.provenance)
+    reading = endian, read_as, MAX_VECTOR_QUBITS, record.keeps_qubits
     given = None if input is None else load_target(input, *reading)
     return check_result(found, threads, independent, given)

@@ -1,11 +1,11 @@
-"""Many states in one call, where a state that fails does not lose the others."""
+"""The one computing path: read, reuse, solve, save. A state that fails loses no other."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any
 
 from ..errors import Interrupted, SolverError, StabcatError
 from ..quantities.quantity import Quantity
@@ -14,38 +14,38 @@ from ..runtime.deadline import Deadline
 from ..runtime.reporting import Progress, progress, progress_told_to
 from ..runtime.scheduling import open_workers
 from ..runtime.workers import ClusterError, Workers
-from .admission import check_preparation
+from .admission import check_steps
 from .ledger import Ledger, Outcome
+from .options import Options
 from .points import Point, points_of_each, points_of_one
-from .run import Options, Run
+from .run import Run
 from .side_by_side import Reply, Task, on_cluster, on_this_machine
-
-__all__ = ["Computed", "Outcome", "compute", "compute_each"]
-
-# A result, or the list of a scan's outcomes. `Any` spares callers with one state from narrowing.
-Computed: TypeAlias = Result | Any
 
 # States go side by side once one of their shape has taken less than this with all the threads.
 QUICK_SECONDS = 1.0
 _MOST_SMALL_ENTRIES = 1 << 12  # which bounds the memory that all threads together may need
 
 
-def compute(quantity: Quantity, state: Any, options: Options) -> Computed:
-    run = Run(**options)
-    if not run.is_scan:
-        return run.compute(quantity, state)
-    check_preparation(quantity, run.preparations[0])
-    return list(_outcomes(run, quantity, [points_of_one(run, quantity, state)]))
+def compute(quantity: Quantity, state: Any, options: Options) -> Result | list[Outcome]:
+    """The result of a batch of one state, or the outcomes of the scan that it stands for."""
+    run = Run(options)
+    check_steps(quantity, run.steps[0])
+    outcomes = list(_outcomes(run, [points_of_one(run, quantity, state)]))
+    if run.is_scan:
+        return outcomes
+    if isinstance(outcomes[0], StabcatError):
+        raise outcomes[0]
+    return outcomes[0]
 
 
 def compute_each(quantity: Quantity, states: Any, options: Options) -> Iterator[Outcome]:
-    run = Run(**options)
-    check_preparation(quantity, run.preparations[0])
-    return _outcomes(run, quantity, points_of_each(run, quantity, states))
+    run = Run(options)
+    check_steps(quantity, run.steps[0])
+    return _outcomes(run, points_of_each(run, quantity, states))
 
 
-def _outcomes(run: Run, quantity: Quantity, groups: Iterable[list[Point]]) -> Iterator[Outcome]:
-    batch = _Batch(run, quantity, Ledger(run, quantity))
+def _outcomes(run: Run, groups: Iterable[list[Point]]) -> Iterator[Outcome]:
+    batch = _Batch(run, Ledger(run))
     try:
         with closing(batch.work(groups)) as steps:
             for _ in steps:
@@ -65,7 +65,6 @@ class _Batch:
     """Decides what runs where. Its steps pause whenever outcomes may have become ready."""
 
     run: Run
-    quantity: Quantity
     ledger: Ledger
     workers: Workers | None = None
     quick_shapes: set[tuple[int, ...]] = field(default_factory=set)
@@ -77,15 +76,18 @@ class _Batch:
                 yield
                 if self.ledger.waiting:
                     self.workers = self.workers or self._open_workers(resources)
-                    with progress("States", len(self.ledger.points)) as report:
+                    count = len(self.ledger.points)  # one state has its solver's own bar
+                    with progress("States", count) if count > 1 else nullcontext() as report:
                         while self.ledger.waiting:
                             yield from self._advance(self.workers, report)
 
     def _open_workers(self, resources: ExitStack) -> Workers:
-        self.run.prepare_store()  # no fault of one state, so it ends the batch
-        return resources.enter_context(open_workers(self.run.threads, self.run.scheduler))
+        if self.run.saves:  # an unusable store must not cost hours, and is no one state's fault
+            self.run.store.prepare()
+        threads, scheduler = (self.run.options.get("threads"), self.run.options.get("scheduler"))
+        return resources.enter_context(open_workers(threads, scheduler))
 
-    def _advance(self, workers: Workers, report: Progress) -> Iterator[None]:
+    def _advance(self, workers: Workers, report: Progress | None) -> Iterator[None]:
         waiting = self.ledger.waiting
         together: list[int] = []
         for place in waiting:
@@ -99,8 +101,9 @@ class _Batch:
         self.ledger.start_together()
         tasks = [self._task(place, workers) for place in together]
         if workers.remote:
-            targets = [task.target for task in tasks]
-            self.quantity.prepare_cluster(targets, self.run.home_folder, workers)
+            for quantity in {task.quantity for task in tasks}:
+                targets = [task.target for task in tasks if task.quantity == quantity]
+                quantity.prepare_cluster(targets, self.run.home, workers)
         with closing((on_cluster if workers.remote else on_this_machine)(workers, tasks)) as groups:
             while self._take(groups):
                 self._report(report)
@@ -111,18 +114,19 @@ class _Batch:
 
     def _task(self, place: int, workers: Workers) -> Task:
         request = self.ledger.waiting[place]
-        target, exact = request.target, request.exact.to_prove(self.quantity)
-        known = None if self.run.fresh else self.ledger.matching(target)
+        quantity, target, exact = request.quantity, request.target, request.exact.to_prove
+        known = self.ledger.reuse.certificates(request) if self.run.reuses else None
         look_up = None if workers.remote else self.run.look_up  # Dask's workers see no store
-        return Task(place, self.quantity, target, self.run.home_folder, known, look_up, exact)
+        return Task(place, quantity, target, self.run.home, known, look_up, exact)
 
-    def _compute_alone(self, workers: Workers, place: int, report: Progress) -> None:
+    def _compute_alone(self, workers: Workers, place: int, report: Progress | None) -> None:
         """Give one state all the threads, or all the cluster."""
         request, previous = self.ledger.waiting[place], self.ledger.before(place)
         self._report(report)
+        told = progress_told_to(lambda detail: self._report(report, detail))
         try:
-            with progress_told_to(lambda detail: self._report(report, detail)):
-                result = self.run.compute_on(workers, self.quantity, request, previous)
+            with nullcontext() if report is None else told:
+                result = self.run.compute_on(workers, request, previous)
         except ClusterError:
             raise
         except StabcatError as error:
@@ -151,10 +155,11 @@ class _Batch:
             return reply.answer
         request = self.ledger.waiting[reply.place]
         try:
-            return self.run.result_of(self.quantity, request, reply.answer, reply.seconds)
+            return self.run.result_of(request, reply.answer, reply.seconds)
         except SolverError as error:
             return error
 
-    def _report(self, report: Progress, detail: str = "") -> None:
+    def _report(self, report: Progress | None, detail: str = "") -> None:
         done, total = len(self.ledger.outcomes), len(self.ledger.points)
-        report(done, f"{done:,} of {total:,}" + f"; {detail}" * bool(detail))
+        if report is not None:
+            report(done, f"{done:,} of {total:,}" + f"; {detail}" * bool(detail))

@@ -13,11 +13,11 @@ from ..quantities.registry import quantity_named
 from ..quantities.searches import Searches
 from ..reading.limits import quoted
 from ..result_store.result import Result
+from ..stabiliser.density import distance_between
 from ..targets.exact.entries import within_limits
 from ..targets.exact.finding import SAME_STATE, as_written
 from ..targets.exact.state import ExactState, NeverExact, NotExact
-from ..targets.preparation import Preparation
-from ..targets.recorded import distance_between, named_input, recorded_preparation
+from ..targets.recorded import Record
 from ..targets.target import Target
 
 
@@ -67,17 +67,17 @@ def _wrong_value(result: Result, value: Cyclotomic) -> str | None:
 
 
 def _compared_with_input(result: Result, state: ExactState, given: Target | None) -> Findings:
-    recorded = result.provenance.get("input")
-    if (given := given or named_input(recorded)) is None:
+    if given is None:
         return Findings()
     is_recognised = bool(result.exact and result.exact["recognised"])
-    subject, preparation = quoted(given.given, 200), recorded_preparation(recorded)
+    subject = quoted(given.given, 200)
     doubt = f"Its exact target was compared with {subject} only in floats, so it may be another."
     in_floats = Findings(unchecked=() if is_recognised else (doubt,))
     if given.transcript is None:
         return in_floats
+    steps = Record.of(result.provenance).with_core(result.core, result.target).steps
     try:
-        meant = _meant(result, given, preparation)
+        meant = as_written(given.transcript, steps, result.target)
     except NotExact as error:
         is_name = given.transcript.format_name == "name"
         if isinstance(error, NeverExact) or (is_name and not is_recognised):
@@ -89,10 +89,3 @@ def _compared_with_input(result: Result, state: ExactState, given: Target | None
     if meant.is_multiple_of(state):
         return Findings()
     return _failed(f"Its input is {subject}, but its exact target is another state.")
-
-
-def _meant(result: Result, given: Target, preparation: Preparation) -> ExactState:
-    assert given.transcript is not None
-    if max(preparation.keep or [0]) > given.n or (result.core and result.core["n"] != given.n):
-        raise NeverExact("it has another number of qubits")
-    return as_written(given.transcript, preparation, result.target, result.core)

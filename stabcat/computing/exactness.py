@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError, ProofError, SolverError
 from ..quantities.quantity import Quantity, Resources
 from ..reading.limits import quoted
-from ..result_store.result import Result, decomposition_of
+from ..result_store.certificate import answer_in
+from ..result_store.result import Result
 from ..solvers.answer import Answer
-from ..targets.preparation import Preparation
 from ..targets.target import Target
 
 if TYPE_CHECKING:
@@ -23,8 +23,8 @@ _WHY_NOT = "not_proved"  # the key of the provenance that has the reason for a f
 class ExactInput:
     """The exact state behind a target, worked out only if a proof is wanted or at hand."""
 
-    def __init__(self, target: Target, preparation: Preparation) -> None:
-        self._target, self._preparation = target, preparation
+    def __init__(self, quantity: Quantity, target: Target) -> None:
+        self._quantity, self._target = quantity, target
         self._fault: str | None = None
 
     @cached_property
@@ -35,35 +35,37 @@ class ExactInput:
         from ..targets.exact.state import NotExact, PastLimit
 
         try:
-            state = exact_state(self._target, self._preparation)
+            state = exact_state(self._target)
             within_limits(state.entries.values())  # as `verify` will ask of its proof
             return state
         except NumberTooLong:
             return "Its exact entries are too long."
         except PastLimit as error:
-            self._fault = f"{quoted(self._target.given, 200)} is past a limit of --exact. {error}"
+            self._fault = f"{quoted(self._target.name, 200)} is past a limit of --exact. {error}"
             return self._fault
         except NotExact as error:
             return f"It is not an exact state, as {error}."
 
-    def why_no_proof(self, quantity: Quantity) -> str | None:
+    @property
+    def _why_no_proof(self) -> str | None:
         """What rules a proof out before any is sought."""
-        if refusal := quantity.why_never_exact:
+        if refusal := self._quantity.why_never_exact:
             return refusal
         return self._outcome if isinstance(self._outcome, str) else None
 
-    def to_prove(self, quantity: Quantity) -> ExactState | None:
-        if not quantity.exact or self.why_no_proof(quantity) or isinstance(self._outcome, str):
+    @property
+    def to_prove(self) -> ExactState | None:
+        if not self._quantity.exact or self._why_no_proof or isinstance(self._outcome, str):
             return None
         return self._outcome
 
-    def target_for(self, quantity: Quantity) -> Target:
+    def target(self) -> Target:
         """Without the transcript, since a task's target goes to other processes."""
-        if (state := self.to_prove(quantity)) and state.recognised:
+        if (state := self.to_prove) and state.recognised:
             from ..targets.exact.finding import moved_to
 
             self._target = moved_to(state, self._target)
-        if quantity.exact and self._fault:
+        if self._quantity.exact and self._fault:
             raise InputError(self._fault)
         return replace(self._target, transcript=None)
 
@@ -80,25 +82,22 @@ class ExactInput:
             return replace(saved, exact=None)
         return replace(saved, exact=saved.exact | {"recognised": self._outcome.recognised})
 
-    def answering(self, quantity: Quantity, saved: list[Result]) -> Result | None:
+    def answering(self, saved: list[Result]) -> Result | None:
         """The saved result, if any, that leaves nothing to compute or prove."""
+        quantity = self._quantity
         restated = [self.restated(old) for old in sorted(saved, key=lambda old: bool(old.exact))]
         proved = quantity.reusable([old for old in restated if old.exact])
-        if self.to_prove(quantity):
+        if self.to_prove:
             return proved
         best = quantity.reusable(restated)
         is_shorter = best and proved and quantity.counts_terms and best.value < proved.value
         return proved if proved and not is_shorter else best
 
-    def is_settled_by(self, quantity: Quantity, tried: Result) -> bool:
-        """Whether a result that was restated needs no attempt at a proof."""
-        return bool(tried.exact) or self.to_prove(quantity) is None
-
-    def judged(self, quantity: Quantity, result: Result) -> Result | ProofError:
-        if not quantity.exact or result.exact:
+    def judged(self, result: Result) -> Result | ProofError:
+        if not self._quantity.exact or result.exact:
             return result
-        reason = self.why_no_proof(quantity) or result.provenance.get(_WHY_NOT) or "None was found."
-        subject = quoted(self._target.given, 200)
+        reason = self._why_no_proof or result.provenance.get(_WHY_NOT) or "None was found."
+        subject = quoted(self._target.name, 200)
         return ProofError(f"No exact proof for {subject}: {reason[0].lower()}{reason[1:]}", result)
 
 
@@ -106,11 +105,13 @@ def solved(
     quantity: Quantity, target: Target, exact: ExactState | None, resources: Resources
 ) -> Answer:
     """With `exact`, the answer has a proof about that state, or the reason that it has none."""
+    saved = None
+    # A certificate may be at hand where no result was: for a proof, or for a near core.
+    if exact is not None or (target.core and quantity.reuses_across_cores):
+        saved = quantity.reusable(resources.saved_results(type(quantity), target.state))
+    answer = quantity.solve(target, resources) if saved is None else answer_in(saved)
     if exact is None:
-        return quantity.solve(target, resources)
-    known = resources.saved_results(type(quantity), target.state)
-    saved = quantity.reusable([old for old in known if old.core == target.core])
-    answer = quantity.solve(target, resources) if saved is None else _answer_in(saved)
+        return answer
     try:
         answer, proof = _proved(quantity, exact, answer, resources)
     except SolverError as error:
@@ -132,10 +133,3 @@ def _proved(
     except NumberTooLong:
         raise SolverError("Its numbers would be too long for `verify` to read.") from None
     return answer, texts
-
-
-def _answer_in(saved: Result) -> Answer:
-    details = {k: v for k, v in saved.provenance.items() if k not in ("reused_from", _WHY_NOT)}
-    numbers = saved.value, saved.lower, saved.upper, saved.certified
-    details["started_from"] = saved.id
-    return Answer(*numbers, decomposition_of(saved), saved.witness, details, saved.symmetry)

@@ -7,13 +7,11 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from ..errors import StabcatError
-from ..quantities.quantity import Quantity
-from ..result_store.candidates import Candidates
-from ..result_store.provenance import plain, time_stamp
+from ..result_store.provenance import time_stamp
 from ..result_store.result import Result
 from ..result_store.target_digest import target_digest
-from ..targets.target import Target
 from .points import Point
+from .reuse import Reuse
 from .run import Request, Run
 
 Outcome = Result | StabcatError
@@ -25,12 +23,11 @@ class Ledger:
     `waiting` has the points to compute, in order. A repeat of one of them waits behind it.
     """
 
-    def __init__(self, run: Run, quantity: Quantity) -> None:
+    def __init__(self, run: Run) -> None:
         self.points: list[Point] = []
         self.outcomes: dict[int, Outcome] = {}
         self.waiting: dict[int, Request] = {}
-        self._run, self._quantity = run, quantity
-        self._candidates = Candidates()
+        self.reuse, self._run = Reuse(run), run
         self._first_of: dict[Hashable, int] = {}
         self._repeats: dict[int, list[tuple[int, Request]]] = {}
         self._handed_over = 0
@@ -38,20 +35,16 @@ class Ledger:
 
     def enter(self, points: list[Point]) -> None:
         """Answer what the store can, in a few queries and one transaction."""
-        if not self._run.fresh:
-            states = [point.target.state for point in points if isinstance(point, Request)]
-            self._candidates.update(self._run.store().near(self._quantity.name, states))
+        self.reuse.load(point for point in points if isinstance(point, Request))
         known: dict[int, Outcome] = {}
         new: list[Result] = []
         for place, point in enumerate(points, len(self.points)):
             if isinstance(point, StabcatError):
                 known[place] = point
-            elif saved := self._answering(point):
+            elif saved := self.reuse.answer(point):
                 known[place] = self._filed(saved, point, new)
             else:
-                state = point.target.state
-                key = state.shape, target_digest(state), str(point.target.core), self._wanted(point)
-                first = self._first_of.setdefault(key, place)
+                first = self._first_of.setdefault(_repeat_key(point), place)
                 if first in self.waiting:
                     self._repeats.setdefault(first, []).append((place, point))
                 elif shared := self._shared(self.outcomes.get(first), point):
@@ -61,10 +54,6 @@ class Ledger:
         self.points += points
         self._run.keep_results(new)
         self.outcomes |= known
-
-    def matching(self, target: Target) -> list[Result]:
-        saved = self._candidates.matching(target.state, self._quantity.carried_to)
-        return [result for result in saved if result.core == target.core]
 
     def start_together(self) -> None:
         """The waiting points are about to run side by side, and may end in any order."""
@@ -81,7 +70,7 @@ class Ledger:
                 outcome = self._dated(outcome, place)
             known[place] = self._named(outcome, request)
             if isinstance(outcome, Result):
-                self._candidates.add(outcome)
+                self.reuse.add(outcome)
                 new += [] if are_saved else [outcome]
             for other, repeat in self._repeats.pop(place, ()):
                 if shared := self._shared(outcome, repeat):
@@ -114,37 +103,13 @@ class Ledger:
                 self.outcomes[place] = self._named(unfinished, self.points[place])
         return self.ready()
 
-    def _answering(self, request: Request) -> Result | None:
-        saved = [] if self._run.fresh else self.matching(request.target)
-        if answer := request.exact.answering(self._quantity, saved):
-            return answer
-        restated = map(request.exact.restated, saved)
-        return self._already_tried(
-            [old for old in restated if request.exact.is_settled_by(self._quantity, old)]
-        )
-
-    def _wanted(self, request: Request) -> str | None:
-        """States with the same floats are repeats only if the same proof is wanted of them."""
-        return str(request.exact.texts) if request.exact.to_prove(self._quantity) else None
-
     def _judged(self, outcome: Outcome, point: Point) -> Outcome:
         if isinstance(outcome, Result) and isinstance(point, Request):
-            return point.exact.judged(self._quantity, outcome)
+            return point.exact.judged(outcome)
         return outcome
 
-    def _already_tried(self, saved: list[Result]) -> Result | None:
-        """A point of a scan that ran to its end with these settings is done, certified or not."""
-        if not (saved and self._run.is_scan):
-            return None
-        settings = plain(self._quantity.settings())
-        tried = (result for result in saved if result.provenance.get("settings") == settings)
-        return next((old for old in tried if old.provenance.get("status") != "interrupted"), None)
-
     def _shared(self, outcome: Outcome | None, repeat: Request) -> Result | None:
-        if not isinstance(outcome, Result):
-            return None
-        carried = self._quantity.carried_to(outcome, repeat.target.state)
-        return carried and repeat.exact.restated(carried)
+        return self.reuse.shared(outcome, repeat) if isinstance(outcome, Result) else None
 
     def _dated(self, result: Result, place: int) -> Result:
         """From their common start, a microsecond apart, so that oldest first is their order."""
@@ -156,15 +121,20 @@ class Ledger:
         self, saved: Result, request: Request, new: list[Result], place: int | None = None
     ) -> Result:
         """`place` is that of a point among others that ran side by side."""
-        names = (self._run.project, request.label, request.parameters)
-        result, is_new = self._candidates.filed(saved, *names, request.target, self._run.is_scan)
+        result, is_new = self.reuse.filed(saved, request)
         if is_new and place is not None:
             result = self._dated(result, place)
         new += [result] * is_new
-        return replace(result, reused=True)
+        return replace(result, reused=True, parameters=request.parameters)
 
     def _named(self, outcome: Outcome, point: Point) -> Outcome:
         """The states of a scan are not the caller's own list, so an error says which it is for."""
         if isinstance(outcome, Result) or not (self._run.is_scan and isinstance(point, Request)):
             return outcome
-        return type(outcome)(f"{point.target.given}: {outcome}")
+        return type(outcome)(f"{point.target.name}: {outcome}")
+
+
+def _repeat_key(request: Request) -> Hashable:
+    """States with the same floats are repeats only if the same proof is wanted of them."""
+    state, proof = request.target.state, request.exact.to_prove and str(request.exact.texts)
+    return request.quantity, state.shape, target_digest(state), str(request.target.core), proof

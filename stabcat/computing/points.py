@@ -13,9 +13,15 @@ from ..quantities.quantity import Quantity
 from ..reading.limits import quoted
 from ..result_store.parameters import Parameters, checked_parameters
 from ..runtime.reporting import note
-from ..targets.preparation import Preparation
+from ..stabiliser.counting import MAX_VECTOR_QUBITS
+from ..targets.loading import load_target
+from ..targets.noise import Noise
+from ..targets.step import Step
 from ..targets.target import Target
-from .run import Request, Run, with_noise
+from .admission import admitted
+from .exactness import ExactInput
+from .options import reads_stacks
+from .run import Request, Run
 
 Point = Request | StabcatError
 
@@ -30,7 +36,11 @@ class _State(NamedTuple):
 
 def points_of_one(run: Run, quantity: Quantity, state: Any) -> list[Point]:
     """The scan that one input stands for. An input that cannot be read at all is an error."""
-    return _points(run, quantity, _states_in(run, state, None))
+    if run.is_scan:
+        return _points(run, quantity, _states_in(run, state, None))
+    [steps], label = run.steps, run.options.get("label")
+    parameters = _with_noise(checked_parameters(run.options.get("parameters")), steps)
+    return [_point(quantity, _states_in(run, state, None)[0].target, steps, label, parameters)]
 
 
 def points_of_each(run: Run, quantity: Quantity, inputs: Any) -> Iterable[list[Point]]:
@@ -39,12 +49,13 @@ def points_of_each(run: Run, quantity: Quantity, inputs: Any) -> Iterable[list[P
         return [points_of_one(run, quantity, inputs)]
     if isinstance(inputs, str | bytes | os.PathLike) or not isinstance(inputs, Iterable):
         raise InputError("A batch is a list of states; put a single state in square brackets.")
-    if isinstance(inputs, Mapping) and run.label is not None:
+    if isinstance(inputs, Mapping) and run.options.get("label") is not None:
         raise InputError("The keys of a mapping are the labels, so leave out `label`.")
-    columns = [run.label, *_given_parameters(run).values()]
+    columns = [run.options.get("label"), *_given_parameters(run).values()]
     labelled = inputs.items() if isinstance(inputs, Mapping) else ((None, one) for one in inputs)
     groups = (_states_or_error(run, one, label) for label, one in labelled)
-    if isinstance(inputs, Sized) or run.scheduler is not None or any(map(_is_column, columns)):
+    on_cluster = run.options.get("scheduler") is not None
+    if isinstance(inputs, Sized) or on_cluster or any(map(_is_column, columns)):
         return [_points(run, quantity, [state for group in groups for state in group])]
     _points(run, quantity, [_State(InputError())])  # a bad parameter is refused before any work
     return (_points(run, quantity, group) for group in groups)
@@ -54,7 +65,7 @@ def _is_one_input(inputs: Any, run: Run) -> bool:
     """With `each`, a list of files is several stacks, and any other list is one."""
     if isinstance(inputs, str | bytes | os.PathLike) or not isinstance(inputs, Iterable):
         return True
-    if not run.reads_stacks or not isinstance(inputs, Sized):
+    if not reads_stacks(run.options) or not isinstance(inputs, Sized):
         return False
     entries = inputs.values() if isinstance(inputs, Mapping) else inputs
     is_plain = isinstance(inputs, list | tuple | Mapping)
@@ -69,16 +80,18 @@ def _states_or_error(run: Run, one: Any, label: Any) -> list[_State]:
 
 
 def _states_in(run: Run, one: Any, label: Any) -> list[_State]:
-    if not run.reads_stacks:
-        return [_State(run.read(one), label)]
+    reading = run.options.get("endian"), run.options.get("read_as")
+    counts_qubits = run.options.get("keep") is not None
+    if not reads_stacks(run.options):
+        return [_State(load_target(one, *reading, MAX_VECTOR_QUBITS, counts_qubits), label)]
     from ..targets.stacks import load_stack  # the readers take a while to import
 
     targets, columns = load_stack(
-        one, bool(run.each_column), run.endian, run.read_as, run.keep is not None
+        one, bool(run.options.get("each_column")), *reading, counts_qubits
     )
     if columns.get("index") == list(range(len(targets))):
         del columns["index"]
-    taken = {"index", *_given_parameters(run), *["noise"] * (run.noise is not None)}
+    taken = {"index", *_given_parameters(run), *_with_noise({}, run.steps[0])}
     for name in sorted(taken & set(columns)):
         free = f"{name}_in_file"
         note(f"The parameter {quoted(name)} is taken, so the input's own is {quoted(free)}.")
@@ -92,30 +105,30 @@ def _states_in(run: Run, one: Any, label: Any) -> list[_State]:
 
 def _points(run: Run, quantity: Quantity, states: list[_State]) -> list[Point]:
     """State by state, and for each the strengths of noise in order."""
-    repeats, given = len(run.preparations), _given_parameters(run)
-    if run.reads_stacks and "index" in given:
+    repeats, given = len(run.steps), _given_parameters(run)
+    if reads_stacks(run.options) and "index" in given:
         raise InputError("--each sets the parameter 'index'; give yours another name.")
-    if isinstance(run.label, Mapping | Set):
+    if isinstance(run.options.get("label"), Mapping | Set):
         raise InputError("Give the labels as a list, or a mapping from labels to states.")
-    labels = _spread(run.label, "labels", states, repeats)
+    labels = _spread(run.options.get("label"), "labels", states, repeats)
     columns = {
         name: _spread(values, f"values of the parameter {quoted(name)}", states, repeats)
         for name, values in given.items()
     }
     points: list[Point] = []
     for state in states:
-        for preparation in run.preparations:
+        for steps in run.steps:
             own = {name: values[len(points)] for name, values in columns.items()}
-            parameters = with_noise(checked_parameters({**state.parameters, **own}), preparation)
+            parameters = _with_noise(checked_parameters({**state.parameters, **own}), steps)
             label = labels[len(points)] if state.label is None else state.label
-            points.append(_point(quantity, state.target, preparation, label, parameters))
+            points.append(_point(quantity, state.target, steps, label, parameters))
     return points
 
 
 def _point(
     quantity: Quantity,
     target: Target | StabcatError,
-    preparation: Preparation,
+    steps: tuple[Step, ...],
     label: Any,
     parameters: Parameters,
 ) -> Point:
@@ -123,14 +136,24 @@ def _point(
         return target
     try:
         name = None if label is None else str(label)
-        return Request.of(quantity, target, preparation, name, parameters)
+        exact = ExactInput(quantity, admitted(quantity, target, steps))
+        return Request(quantity, exact.target(), name, parameters, exact)
     except StabcatError as error:
         return error
 
 
 def _given_parameters(run: Run) -> Mapping[str, Any]:
-    is_mapping = isinstance(run.parameters, Mapping)
-    return run.parameters or {} if is_mapping else checked_parameters(run.parameters)
+    given = run.options.get("parameters")
+    return given if isinstance(given, Mapping) else checked_parameters(given)
+
+
+def _with_noise(parameters: Parameters, steps: tuple[Step, ...]) -> Parameters:
+    """The strengths are called noise, noise_2 and so on."""
+    strengths = (step.strength for step in steps if isinstance(step, Noise))
+    own = {"noise" + f"_{k}" * (k > 1): strength for k, strength in enumerate(strengths, 1)}
+    if taken := own.keys() & parameters.keys():
+        raise InputError(f"--noise sets the parameter {min(taken)!r}; give yours another name.")
+    return parameters | own
 
 
 def _is_column(value: Any) -> bool:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import cast
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from ..quantities.nullity import Nullity
 from ..quantities.quantity import Quantity
 from ..quantities.rank import Rank
 from ..quantities.robustness import Robustness
+from ..result_store.result import Result
 from ..runtime.compiling import Kernel
 from ..runtime.deadline import Deadline
 from ..runtime.numba_dispatch import timed_compiling
@@ -40,7 +42,8 @@ from ..stabiliser.amplitudes import identify, keys_of
 from ..stabiliser.generator_text import canonical_keys, generator_bytes
 from ..stabiliser.pauli_vector import pauli_vector
 from ..stabiliser.state import StabiliserState
-from .run import Run
+from .batches import compute
+from .options import Options
 from .verifying import check_result
 
 
@@ -66,9 +69,11 @@ def compile_kernels() -> dict[str, float]:
 
 def _solve_and_verify(home: Path, quantity: Quantity, *states: object) -> None:
     # An address of its own, since STABCAT_DB would otherwise name the user's store.
-    run = Run(fresh=True, save=False, threads=1, home=home, db=f"sqlite:///{home}/unused.sqlite")
+    options = Options(
+        fresh=True, save=False, threads=1, home=home, db=f"sqlite:///{home}/unused.sqlite"
+    )
     for state in states:
-        check_result(run.compute(quantity, state), threads=1)
+        check_result(cast(Result, compute(quantity, state, options)), threads=1)
 
 
 def _generic(n: int, real: bool = False) -> np.ndarray:

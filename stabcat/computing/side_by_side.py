@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..errors import SolverError, StabcatError
-from ..quantities.quantity import Quantity, Resources
-from ..result_store.result import Result
+from ..quantities.quantity import LookUp, Quantity, Resources
+from ..result_store.certificate import Certificate
 from ..result_store.reuse import is_same
 from ..runtime.blas import ONE_BLAS_THREAD
 from ..runtime.deadline import Deadline
@@ -41,7 +41,7 @@ _TIMES_TO_JUDGE_BY = 5
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`known` are the saved results for this state, and `look_up` finds others where it can.
+    """`known` are the certificates for this state, and `look_up` finds others where it can.
 
     `exact` is the state about which a proof is wanted, if one is.
     """
@@ -50,11 +50,11 @@ class Task:
     quantity: Quantity
     target: Target
     home: Path
-    known: list[Result] | None
-    look_up: Callable[[type[Quantity], np.ndarray], list[Result]] | None = None
+    known: list[Certificate] | None
+    look_up: LookUp | None = None
     exact: ExactState | None = None
 
-    def saved(self, quantity: type[Quantity], state: np.ndarray) -> list[Result]:
+    def saved(self, quantity: type[Quantity], state: np.ndarray) -> Sequence[Certificate]:
         if quantity.name == self.quantity.name and is_same(state, self.target.state):
             return self.known or []
         return [] if self.look_up is None else self.look_up(quantity, state)

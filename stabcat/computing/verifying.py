@@ -9,30 +9,23 @@ from typing import Any
 import numpy as np
 
 from ..proofs.closed_form import closed_form, fits
-from ..proofs.cores import image_of, part_on_core
 from ..proofs.gap import ROUNDING, bounds_meet
+from ..quantities.measures import MEASURES
 from ..quantities.quantity import Proved, Quantity
-from ..quantities.registry import QUANTITIES, quantity_named
+from ..quantities.registry import quantity_named
 from ..quantities.searches import Searches
 from ..quantities.settings import settings_of
 from ..reading.limits import quoted
+from ..result_store.certificate import certificate_in
 from ..result_store.result import Result
 from ..runtime.reporting import note
 from ..runtime.scheduling import open_workers
 from ..stabiliser.state import StabiliserState
-from ..targets.cores import EXACT_DISTANCE, circuit_of
 from ..targets.density import is_positive
-from ..targets.recorded import (
-    RECOGNISED_IN,
-    RECOGNISED_WITHIN,
-    as_recorded,
-    distance_between,
-    named_input,
-)
-from ..targets.target import Target
+from ..targets.recorded import Record
+from ..targets.target import Kind, Target, kind_of
 
 _LARGEST_ENTRY = 1e100
-_SAME_STATE = 1e-10  # in the 2-norm; another machine may round an input's amplitudes differently
 
 
 @dataclass(frozen=True)
@@ -75,18 +68,27 @@ def check_result(
 ) -> Verification:
     """`given` is the input, read again. A quantity of a later release raises InputError."""
     quantity = quantity_named(result.quantity)
+    record = Record.of(result.provenance).with_core(result.core, result.target)
+    given = given or record.read_again()
     with open_workers(threads) as workers:
         searches = Searches(workers, independent)
-        problem = _malformed(result, quantity) if result.quantity in QUANTITIES else None
+        problem = _malformed(result, quantity) if result.quantity in MEASURES else None
         proved = Proved.nothing(problem) if problem else quantity.prove(result, searches)
         exact_faults, exact_doubts = ((), ()) if problem else _exact(result, searches, given)
+    core_faults = []
     if result.core and isfinite(proved.upper):
+        if certificate := certificate_in(result):  # other requests will reuse it
+            core_faults = _wrong_claims(certificate, proved, quantity)
         proved = quantity.widened(proved, result.core, settings_of(result))
     problems, unchecked = proved.problems, [*filter(None, [proved.why_unchecked])]
     if isfinite(proved.upper):
-        problems += _wrong_generators(result) + _wrong_claims(result, proved, quantity)
-    if not problem and (given := given or named_input(result.provenance.get("input"))):
-        problems += _wrong_input(result, given)
+        problems += _wrong_generators(result)
+        problems += _wrong_claims(result, proved, quantity) or core_faults
+    if given and not problem:
+        if not record.leads(given, result.target):
+            problems.append(
+                f"Its input is {quoted(given.given, 200)}, but its target is another state."
+            )
     elif result.core:
         unchecked.append("That its core belongs to its input was not checked; --input does that.")
     problems += exact_faults
@@ -97,7 +99,7 @@ def check_result(
     value = min(max(proved.value, proved.lower), proved.upper)
     is_its_value = abs(value - result.value) <= _slack(proved, quantity)
     certified = bool(meet and is_its_value) and not problems and not proved.why_unchecked
-    if certified and not bounds_meet(proved.lower, proved.upper, quantity.default_gap):
+    if certified and not bounds_meet(proved.lower, proved.upper, quantity.measure.gap):
         note(f"The result {result.id} is certified only to the gap {proved.gap:g} that it names.")
     numbers = (value, proved.lower, proved.upper, proved.gap)
     findings = (*problems,), searches.used, (*unchecked,)
@@ -122,9 +124,8 @@ def _malformed(result: Result, quantity: type[Quantity]) -> str | None:
     arrays = (result.target, coefficients, result.witness)
     if not all(part is None or (np.abs(part) < _LARGEST_ENTRY).all() for part in arrays):
         return "It holds a number that is not finite, or is absurdly large."
-    is_mixed = result.target.ndim == 2
-    if result.n > (quantity.mixed_qubits if is_mixed else quantity.pure_qubits):
-        kind = "mixed" if is_mixed else "pure"
+    is_mixed = (kind := kind_of(result.target)) is Kind.MIXED
+    if result.n > (quantity.measure.mixed if is_mixed else quantity.measure.pure):
         return f"Its target is a {kind} state of {result.n} qubits, which this quantity never has."
     if is_mixed and not _is_density_matrix(result.target):
         return "The target is not a density matrix."
@@ -132,7 +133,7 @@ def _malformed(result: Result, quantity: type[Quantity]) -> str | None:
         return "The target is not a unit vector."
     if result.symmetry and not quantity.averages_terms:
         return "It names a symmetry, which the terms of this quantity cannot have."
-    if result.core and (is_mixed or not quantity.works_on_cores):
+    if result.core and (is_mixed or not quantity.measure.wide):
         return "It names a core, which this state or quantity cannot have."
     if bool(result.terms) != quantity.has_terms:
         return "It has no terms." if quantity.has_terms else "It has terms, which it cannot have."
@@ -149,26 +150,6 @@ def _wrong_generators(result: Result) -> list[str]:
         if StabiliserState(result.n, term.state_id).generators != tuple(term.generators):
             return [f"The generators listed for state {term.state_id} are not that state's."]
     return []
-
-
-def _wrong_input(result: Result, given: Target) -> list[str]:
-    core, recorded = result.core, result.provenance.get("input")
-    meant = as_recorded(given, recorded, core["n"] if core else result.n)
-    if meant is not None and not (core and meant.ndim == 2):
-        saved = image_of(result.target, circuit_of(core)) if core else result.target
-        allowed = core["distance"] + EXACT_DISTANCE if core else _SAME_STATE
-        allowed = RECOGNISED_WITHIN if str(recorded).startswith(RECOGNISED_IN) else allowed
-        if distance_between(meant, saved) <= allowed and _is_projection(result, meant):
-            return []
-    return [f"Its input is {quoted(given.given, 200)}, but its target is another state."]
-
-
-def _is_projection(result: Result, wide: np.ndarray) -> bool:
-    """The lower bounds from an inexact core need it to be the input's own part, not one nearby."""
-    if not result.core or result.core["distance"] <= EXACT_DISTANCE:
-        return True
-    part = part_on_core(wide, circuit_of(result.core), result.n)
-    return distance_between(part, result.target) <= _SAME_STATE
 
 
 def _slack(proved: Proved, quantity: type[Quantity]) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from dataclasses import replace
+from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -81,16 +82,17 @@ def _import_results(
     from ..computing.saved import open_store
     from ..computing.verifying import check_result
     from ..result_store.relabelling import same_but_for_names
+    from ..result_store.result import UNCHECKED, VERIFIED
 
     store, given = open_store(home, db), [replace(result, reused=False) for result in given]
     results = {result.id: result for result in given}
+    if twice := [result.id for result in given if results[result.id] != result]:
+        raise InputError(f"{path} gives two results the id {twice[0]}, so nothing was imported.")
     stored = store.with_ids(results)
     for result in given:
-        if results[result.id] != result:
-            raise InputError(
-                f"{path} gives two results the id {result.id}, so nothing was imported."
-            )
-        if result.id in stored and not same_but_for_names(stored[result.id], result):
+        if (old := stored.get(result.id)) and old.checked == UNCHECKED:
+            result = results[result.id] = _unchecked(result)
+        if old and not same_but_for_names(old, result):
             raise InputError(
                 f"The result {result.id} in {path} differs from the one stored under that id, "
                 "so nothing was imported; import it into another store with --home or --db."
@@ -110,5 +112,14 @@ def _import_results(
                 )
             for sentence in verification.unchecked:
                 note(f"{result.id}: {sentence.partition(';')[0]}.")
+            is_proved = isfinite(verification.upper)
+            new[done] = replace(result, checked=VERIFIED) if is_proved else _unchecked(result)
     added = store.save_all(new) if new else 0
     return Import("results", path, digest, added, len(results) - added)
+
+
+def _unchecked(result: Result) -> Result:
+    """Its numbers are kept as they came, but nothing here has proved them."""
+    from ..result_store.result import UNCHECKED
+
+    return replace(result, certified=False, closed_form=None, checked=UNCHECKED)

@@ -13,12 +13,12 @@ from matplotlib.colors import ListedColormap, Normalize, to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..quantities.registry import QUANTITIES
+from ..quantities.measures import MEASURES
 from .curves import Curve
 from .figures import BLUE, GREEN, ORANGE, PINK, SKY, VERMILION
 from .plot_names import Value, natural_order
 from .result_columns import parameter_text
-from .summary import printable
+from .terminal import printable
 
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, "black", "0.55")
 _MARKERS = "os^DvPX<"
@@ -138,7 +138,7 @@ def _words(pairs: Pairs) -> str:
     def word(name: str, value: Value | None) -> str:
         if value is None:
             return f"no {short_text(name)}"
-        if name == "quantity" and value in QUANTITIES:
+        if name == "quantity" and value in MEASURES:
             return str(value).replace("_", " ")
         if name in _SELF_EXPLAINING and isinstance(value, str):
             return short_text(value)

@@ -8,7 +8,8 @@ from typing import Any
 from ..quantities.registry import quantity_named
 from ..result_store.result import Result
 from .exact_values import RECOGNISED
-from .summary import headline, printable, term_meaning
+from .summary import headline, term_meaning
+from .terminal import printable
 
 _DIGITS = 10
 _LETTERS_A_LINE = 48

@@ -9,7 +9,7 @@ from ..quantities.registry import quantity_named
 from ..result_store.summaries import Summary
 from .latex_text import latex_text
 from .result_columns import bound_columns, parameter_columns, parameter_text, short_columns
-from .summary import cell_text, printable
+from .terminal import cell_text, printable
 
 _ROWS_A_PAGE = 40
 

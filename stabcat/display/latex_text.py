@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from .summary import printable
+from .terminal import printable
 
 _SYMBOLS = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},

@@ -11,8 +11,7 @@ from ..result_store.selection import why_none
 from ..result_store.summaries import Summary, saved_summaries, tally
 from ..runtime.locations import PathLike
 from ..runtime.reporting import note
-from ..stabiliser.counting import check_qubits
-from ..targets.cores import MOST_WIDE_QUBITS
+from ..stabiliser.counting import MAX_VECTOR_QUBITS, check_qubits
 
 
 def selected_summaries(
@@ -20,7 +19,7 @@ def selected_summaries(
 ) -> list[Summary]:
     """If none passes the filters, a note says what there is, or an error if some are required."""
     if filters["n"] is not None:
-        check_qubits(filters["n"], MOST_WIDE_QUBITS)
+        check_qubits(filters["n"], MAX_VECTOR_QUBITS)
     address = store_address(home, db)
     found = saved_summaries(address, filters)
     if not found:

@@ -9,7 +9,8 @@ from typing import Any
 from ..result_store.result import Result
 from ..result_store.summaries import summary_of
 from .result_columns import listing
-from .summary import Table, cell_text, facts, headline, term_table
+from .summary import Table, facts, headline, term_table
+from .terminal import cell_text
 
 _ROWS_SHOWN = 32
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 from ..errors import InputError
 from ..result_store.selection import alternatives
 from ..result_store.summaries import Summary
-from ..targets.preparation import Preparation
+from ..targets.keep import Keep
+from ..targets.noise import Noise
+from ..targets.recorded import Record
 from .result_columns import defining_settings
 
 Value = float | int | str
@@ -24,7 +25,7 @@ def names_of(summary: Summary) -> Names:
 
     Where a parameter takes one of those names, the built-in one goes by `own_n` and so on.
     """
-    own = {"label": summary.label, "n": summary.n, **_names_in(summary.input or "")}
+    own = {"label": summary.label, "n": summary.n, **_names_in(summary)}
     own |= {"project": summary.project, "quantity": summary.quantity, **defining_settings(summary)}
     names: Names = dict(summary.parameters)
     for name, value in own.items():
@@ -33,23 +34,16 @@ def names_of(summary: Summary) -> Names:
     return names
 
 
-@lru_cache(maxsize=1024)
-def _names_in(given: str) -> dict[str, Value | None]:
-    """
-    >>> _names_in("psi.npy[3] --noise white:0.5")
-    {'state': 'psi.npy[3]', 'source': 'psi.npy', 'keep': None, 'channel': 'white', 'noise': 0.5}
-    """
-    try:
-        state, preparation = Preparation.recorded_in(given)
-    except InputError:  # a file's name may only look like options
-        state, preparation = given, Preparation()
-    noise = preparation.noise
+def _names_in(summary: Summary) -> dict[str, Value | None]:
+    state, steps = Record.of(summary.provenance) if summary.input else Record("", ())
+    kept = [qubit for step in steps if isinstance(step, Keep) for qubit in step.qubits]
+    noises = [step for step in steps if isinstance(step, Noise)]
     return {
         "state": state or None,
         "source": _PLACE_IN_A_STACK.sub("", state) or None,
-        "keep": ",".join(map(str, preparation.keep or ())) or None,
-        "channel": noise.kind if noise else None,
-        "noise": noise.strength if noise else None,
+        "keep": ",".join(map(str, kept)) or None,
+        "channel": ",".join(noise.kind for noise in noises) or None,
+        "noise": noises[0].strength if noises else None,
     }
 
 

@@ -7,7 +7,8 @@ import io
 
 from ..result_store.result import Result
 from ..stabiliser.counting import state_count
-from .summary import printable, whole_generators
+from .summary import whole_generators
+from .terminal import printable
 
 _SPREADSHEET_DIGITS = 15
 

@@ -11,6 +11,7 @@ from ..quantities.registry import quantity_named
 from ..quantities.settings import saved_gap
 from ..targets.cores import EXACT_DISTANCE, on_all_qubits
 from .exact_values import RECOGNISED, proved_facts, proved_remark, proved_text
+from .terminal import printable
 
 if TYPE_CHECKING:
     from ..computing.verifying import Verification
@@ -22,27 +23,11 @@ _SHORT_ID = 8
 _LONGEST_NAME = 120
 
 
+_UNCHECKED = "no: it was imported as it came, and `verify --independent` computes it again"
 _SEARCHES = {
     "independent": "independent, sharing no code with the solver",
     "fast": "fast, the solver's own; --independent uses a second one, which takes longer",
 }
-
-
-def printable(text: str) -> str:
-    r"""Spell out control characters, which could otherwise steer a terminal or break a line.
-
-    >>> print(printable("a\nb"))
-    a\nb
-    """
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def cell_text(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "" if value is None else printable(str(value))
 
 
 def complex_text(number: complex) -> str:
@@ -90,7 +75,7 @@ def value_text(result: Result, digits: int = 10) -> str:
 
 def loose_gap(claim: Result | Verification) -> float | None:
     """The gap that was asked for, if the bounds are certified only because it is so wide."""
-    usual = quantity_named(claim.quantity).default_gap
+    usual = quantity_named(claim.quantity).measure.gap
     if not claim.certified or bounds_meet(claim.lower, claim.upper, usual + ROUNDING):
         return None
     asked = getattr(claim, "gap", None) or saved_gap(claim, usual)  # type: ignore[arg-type]
@@ -149,6 +134,7 @@ def facts(result: Result) -> list[tuple[str, Any]]:
     form = None if result.exact else match(result)
     every = [
         ("bounds", bounds_sentence(result)),
+        ("checked", _UNCHECKED if result.checked == "unchecked" else None),
         *proved_facts(result),
         *quantity_named(result.quantity).remarks(result),
         ("closed form", form and f"{form} (a match, not a proof)"),

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..errors import InputError
 from .cyclotomic import IMAGINARY_UNIT, Cyclotomic, modulus
+from .limits import MAX_ARRAY_DIGITS, MAX_BITS
 
 # Sums of 2^24 such digits, and so all that the maps form, are exact in float64.
 _DIGIT_BITS = 24
-_MOST_BITS, _MOST_DIGITS = 1 << 16, 1 << 27
 
 
 class ExactArray:
@@ -89,7 +89,7 @@ class ExactArray:
     def denominator(self) -> int:
         common = 1
         for value in self.values:
-            if (common := lcm(common, value.denominator)).bit_length() > _MOST_BITS:
+            if (common := lcm(common, value.denominator)).bit_length() > MAX_BITS:
                 raise InputError("The exact numbers have too long a common denominator.")
         return common
 
@@ -105,7 +105,7 @@ class ExactArray:
     def _digits(self) -> tuple[list[tuple[int, int]], np.ndarray]:
         """Tables [value] of signed digits, each with its power of zeta and its shift."""
         bits = max((value.bits for value in self.values), default=0) + self.denominator.bit_length()
-        if len(self.values) * modulus(self.order).degree() * bits > _DIGIT_BITS * _MOST_DIGITS:
+        if len(self.values) * modulus(self.order).degree() * bits > _DIGIT_BITS * MAX_ARRAY_DIGITS:
             raise InputError("The exact numbers are too long to work with.")
         places, tables = [(0, 0)], [np.zeros(len(self.values))]
         for power, column in enumerate(self.numerators(self.order).T):

@@ -17,13 +17,8 @@ from flint import fmpz
 
 from ..errors import InputError
 from .cyclotomic import IMAGINARY_UNIT, ONE, Cyclotomic
+from .limits import MAX_BITS, MAX_DEPTH, MAX_INVERTED, MAX_LENGTH, MAX_TOKENS, MAX_WORK
 
-MAX_LENGTH, MAX_DEPTH = 100_000, 40
-_MAX_TOKENS = 4000
-# For a number's longest integer, and for all the numbers met on the way, each times its order.
-_MAX_BITS, _MAX_WORK = 1 << 16, 1 << 27
-# Inverting multiplies the length of the integers by the field's degree.
-_MAX_INVERTED = 1 << 18
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[A-Za-z]+|\*\*|\S", re.ASCII)
 _DECIMAL = re.compile(r"(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,4}))?", re.ASCII)
 
@@ -64,7 +59,7 @@ def _parsed(text: str) -> Cyclotomic:
 class _Reader:
     def __init__(self, text: str) -> None:
         self.text, self.tokens, self.work = text, _TOKEN.findall(text)[::-1], 0
-        if len(self.tokens) > _MAX_TOKENS:
+        if len(self.tokens) > MAX_TOKENS:
             self.refuse("it has too many parts", NumberTooLong)
 
     def refuse(self, reason: str, kind: type[InputError] = InputError) -> NoReturn:
@@ -81,14 +76,14 @@ class _Reader:
 
     def sized(self, number: Cyclotomic) -> Cyclotomic:
         self.work += number.bits * number.order
-        if number.bits > _MAX_BITS or self.work > _MAX_WORK:
+        if number.bits > MAX_BITS or self.work > MAX_WORK:
             self.refuse("its integers are too long", NumberTooLong)
         return number
 
     def inverse(self, number: Cyclotomic) -> Cyclotomic:
         if number.is_zero:
             self.refuse("it divides by zero")
-        if number.as_fraction() is None and number.bits * number.order**2 > 8 * _MAX_INVERTED:
+        if number.as_fraction() is None and number.bits * number.order**2 > 8 * MAX_INVERTED:
             self.refuse("it divides by too long a number", NumberTooLong)
         return self.sized(number**-1)
 
@@ -124,7 +119,7 @@ class _Reader:
 
     def power(self, base: Cyclotomic, exponent: Cyclotomic) -> Cyclotomic:
         fraction = exponent.as_fraction()
-        if fraction is None or abs(fraction.numerator) > _MAX_BITS:
+        if fraction is None or abs(fraction.numerator) > MAX_BITS:
             self.refuse("an exponent must be a small rational number")
         if base == -1:
             return Cyclotomic.root_of_unity(fraction.numerator, 2 * fraction.denominator)

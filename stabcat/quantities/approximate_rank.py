@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 class ApproximateRank(Quantity):
     name = "approximate_rank"
     title = "Approximate stabiliser rank"
-    works_on_cores = False
     is_whole = counts_terms = True
     relation = r"\approx"
 

@@ -34,9 +34,7 @@ _QUBITS_WORTH_SAVING = 4  # each is three quarters of the work
 class Entropy(Quantity):
     name = "entropy"
     title = "Stabiliser entropy"
-    pure_qubits, mixed_qubits = 20, 12
     has_terms = False
-    default_gap = DEFAULT_GAP
 
     alpha: float = 2.0
     time_limit: float | None = None
@@ -54,7 +52,7 @@ class Entropy(Quantity):
         """The whole state gives an exact value where a near core would give only bounds."""
         n = core["n"]
         saves_much = n > _QUICK_QUBITS and n - nullity >= _QUBITS_WORTH_SAVING
-        return core["distance"] <= EXACT_DISTANCE or n > self.pure_qubits or saves_much
+        return core["distance"] <= EXACT_DISTANCE or n > self.measure.pure or saves_much
 
     def reusable(self, saved: list[Result]) -> Result | None:
         same = (old for old in saved if settings_of(old).get("alpha") == self.alpha)
@@ -77,12 +75,16 @@ class Entropy(Quantity):
         return proved._replace(lower=lower, upper=upper)
 
     @classmethod
+    def is_quick_to_verify(cls, result: Result) -> bool:
+        return result.n <= _QUICK_QUBITS
+
+    @classmethod
     def prove(cls, result: Result, searches: Searches) -> Proved:
         """There is no witness, so the value is computed again."""
         alpha = settings_of(result).get("alpha")
         if type(alpha) not in (int, float) or not 0 <= alpha <= _LARGEST_ALPHA:  # type: ignore[operator]
             return Proved.nothing("Its provenance does not say which alpha it is for.")
-        if result.n > _QUICK_QUBITS and not searches.independent:
+        if not (cls.is_quick_to_verify(result) or searches.independent):
             return Proved.unchecked(
                 result,
                 f"An entropy of {result.n} qubits takes minutes or more, so it was not computed "

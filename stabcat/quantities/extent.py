@@ -47,7 +47,6 @@ _NEARBY = 0.9
 class Extent(Quantity):
     name = "extent"
     title = "Stabiliser extent"
-    default_gap = DEFAULT_GAP
     why_never_exact = None
 
     method: str = "auto"
@@ -145,6 +144,6 @@ def _start(target: Target, resources: Resources) -> Start | None:
 
 
 def _is_real(target: Target) -> bool:
-    from ..solvers.structure import real_structure
+    from ..reduction.structure import real_structure
 
     return not np.iscomplexobj(real_structure(target.vector).factors[0])

@@ -29,9 +29,7 @@ if TYPE_CHECKING:
 class Fidelity(Quantity):
     name = "fidelity"
     title = "Stabiliser fidelity"
-    mixed_qubits = 8
     relation = r"\approx"
-    default_gap = DEFAULT_GAP
     why_never_exact = None
 
     time_limit: float | None = None

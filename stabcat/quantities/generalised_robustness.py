@@ -12,11 +12,14 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..proofs.cores import extent_bounds
 from ..proofs.gap import MIXED_GAP
+from ..result_store.certificate import answer_in
 from ..result_store.result import Result, decomposition_of
-from ..targets.target import Target, density_of
+from ..stabiliser.density import density_of
+from ..targets.target import Target
+from .extent import Extent
 from .quantity import Proved, Resources
 from .robustness import Robustness, malformed, scaled_witness
-from .settings import reaches_value, saved_gap
+from .settings import reaches_value, saved_gap, tightest
 
 if TYPE_CHECKING:
     from ..solvers.answer import Answer
@@ -28,7 +31,6 @@ if TYPE_CHECKING:
 class GeneralisedRobustness(Robustness):
     name = "generalised_robustness"
     title = "Generalised robustness"
-    pure_qubits, mixed_qubits = 8, 6
     relation = r"\preceq"
     why_never_exact = (
         "The generalised robustness is a semidefinite program, which has no exact proofs here; "
@@ -41,10 +43,14 @@ class GeneralisedRobustness(Robustness):
             raise InputError("The generalised robustness has no method basis; leave out --method.")
 
     def solve(self, target: Target, resources: Resources) -> Answer:
-        from ..solvers.robustness.methods import find_generalised_robustness
+        from ..solvers.robustness.methods import find_generalised_robustness, from_extent
 
+        rho = density_of(target.state)
+        extents = [] if target.is_mixed else resources.saved_results(Extent, target.state)
+        if extent := tightest(extents, self.gap / 2):
+            return from_extent(rho, target.state, answer_in(extent), self.gap, resources.deadline)
         means = resources.workers, resources.deadline, resources.checkpoints
-        return find_generalised_robustness(density_of(target.state), self.gap, *means)
+        return find_generalised_robustness(rho, self.gap, *means)
 
     @classmethod
     def widened(cls, proved: Proved, core: Core, settings: dict[str, Any]) -> Proved:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..runtime.reporting import progress
-from ..targets.cores import EXACT_DISTANCE, MOST_WIDE_QUBITS, NEAR_DISTANCE, Core, on_all_qubits
+from ..targets.cores import EXACT_DISTANCE, NEAR_DISTANCE, Core, on_all_qubits
 from .quantity import Proved, Quantity, Resources
 
 if TYPE_CHECKING:
@@ -29,14 +29,15 @@ _ROOM = 25
 class Nullity(Quantity):
     name = "nullity"
     title = "Stabiliser nullity"
-    pure_qubits = MOST_WIDE_QUBITS
     has_terms = False
     is_whole = True
+    prefers_exact_core = False  # near stabilisers count in its value
+    reuses_across_cores = False  # its generators are listed on all the qubits
 
     def solve(self, target: Target, resources: Resources) -> Answer:
         """Paulis that only nearly stabilise count in the value, but not in the upper bound."""
+        from ..reduction.cores import reduction_of
         from ..solvers.answer import Answer
-        from ..solvers.cores.removal import reduction_of
         from ..stabiliser.decomposition import Decomposition
 
         near = strict = reduction_of(target.vector, NEAR_DISTANCE)
@@ -72,7 +73,7 @@ class Nullity(Quantity):
             with progress("Verifying", 1) as report:
                 strict = plain_nullity(result.target, _ROOM * EXACT_DISTANCE, report)
         else:
-            from ..solvers.cores.removal import reduction_of
+            from ..reduction.cores import reduction_of
 
             strict = reduction_of(result.target, _ROOM * EXACT_DISTANCE).nullity
         value = result.n - len(own)

@@ -8,10 +8,13 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from .measures import MEASURES, Measure
+
 if TYPE_CHECKING:
     import numpy as np
 
     from ..proofs.exact.proof import ExactProof
+    from ..result_store.certificate import Certificate
     from ..result_store.result import Result
     from ..runtime.deadline import Deadline
     from ..runtime.workers import Workers
@@ -20,12 +23,14 @@ if TYPE_CHECKING:
     from ..targets.target import Target
     from .searches import Searches
 
+LookUp = Callable[[type["Quantity"], "np.ndarray"], Sequence["Certificate"]]
+
 
 @dataclass(frozen=True)
 class Resources:
     """What a solver may use.
 
-    `keeps_files` is false when it must leave nothing on disk. `saved` lists the saved results of
+    `keeps_files` is false when it must leave nothing on disk. `saved` lists the certificates of
     a quantity for a state, and is None when none may be used. `previous` is the result for the
     point before this one, when a scan runs its states in turn.
     """
@@ -34,7 +39,7 @@ class Resources:
     deadline: Deadline
     home: Path
     keeps_files: bool
-    saved: Callable[[type[Quantity], np.ndarray], list[Result]] | None = None
+    saved: LookUp | None = None
     previous: Result | None = None
 
     @property
@@ -42,7 +47,7 @@ class Resources:
         return self.home / "checkpoints" if self.keeps_files else None
 
     def saved_results(self, quantity: type[Quantity], state: np.ndarray) -> list[Result]:
-        return [] if self.saved is None else self.saved(quantity, state)
+        return [] if self.saved is None else [*self.saved(quantity, state)]
 
 
 class Proved(NamedTuple):
@@ -73,18 +78,20 @@ class Quantity:
 
     name: ClassVar[str]  # as it is saved
     title: ClassVar[str]  # as it is shown
-    pure_qubits: ClassVar[int] = 10  # the most that it takes
-    mixed_qubits: ClassVar[int] = 0
-    works_on_cores: ClassVar[bool] = True  # of wider pure states; see `widened`
+    measure: ClassVar[Measure]  # its line of the table
+    prefers_exact_core: ClassVar[bool] = True  # to a smaller one that is only near
+    reuses_across_cores: ClassVar[bool] = True
     has_terms: ClassVar[bool] = True
     is_whole: ClassVar[bool] = False  # its value and bounds are integers
     counts_terms: ClassVar[bool] = False  # the value is the number of terms, and an upper bound
     relation: ClassVar[str] = "="  # in LaTeX, between the target and the sum of the terms
     averages_terms: ClassVar[bool] = False  # a result may have a `symmetry`
-    default_gap: ClassVar[float] = 0.0
     why_never_exact: ClassVar[str | None] = "This quantity has no exact proofs."
 
     exact: bool = field(default=False, kw_only=True)  # see `solve_exactly`
+
+    def __init_subclass__(cls) -> None:
+        cls.measure = MEASURES.get(getattr(cls, "name", ""), Measure(""))
 
     def settings(self) -> dict[str, Any]:
         """JSON for the provenance."""
@@ -104,6 +111,11 @@ class Quantity:
         from ..result_store.reuse import turned_to
 
         return turned_to(result, state)
+
+    @classmethod
+    def is_quick_to_verify(cls, result: Result) -> bool:
+        """If not, `verify` leaves it unchecked unless it is told to be independent."""
+        return True
 
     def takes_core(self, core: Core, nullity: int, subject: str) -> bool:
         """False to have the whole state instead. `subject` names it, for a refusal."""

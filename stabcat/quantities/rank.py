@@ -6,7 +6,7 @@ finds short decompositions, and seldom proves that none is shorter; see docs/ran
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from ..runtime.blas import ONE_BLAS_THREAD
 from ..runtime.deadline import Deadline, check_time_limit
 from ..runtime.scheduling import open_workers
 from ..targets.cores import EXACT_DISTANCE, Core
+from ..targets.target import Target
 from .extent import Extent
 from .quantity import Proved, Quantity, Resources
 from .settings import check_whole
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from ..proofs.exact.proof import ExactProof
     from ..solvers.answer import Answer
     from ..stabiliser.decomposition import Decomposition
-    from ..targets.target import Target
     from .searches import Searches
 
 # The extent is only one start among several, so it gets a small part of a search's time.
@@ -80,7 +80,7 @@ class Rank(Quantity):
             return self._search(target, resources)
 
     def _search(self, target: Target, resources: Resources) -> Answer:
-        from ..solvers.factors import factor_masks
+        from ..reduction.factors import factor_masks
         from ..solvers.rank.products import shortest_product
         from ..solvers.rank.relatives import Relatives
         from ..solvers.rank.search import RankSearch
@@ -173,7 +173,7 @@ def _quick_optimum(
     # One thread, since a degenerate optimum could otherwise depend on how many there are.
     with Deadline(seconds) as deadline, open_workers(1) as workers:
         try:
-            part = replace(target, state=vector)
+            part = Target.of(vector, target.given, target.given_sha256)
             answer = Extent("search").solve(
                 part, Resources(workers, deadline, resources.home, False)
             )

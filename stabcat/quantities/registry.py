@@ -1,4 +1,4 @@
-"""The table of quantities. Each is loaded on first use, so that start-up stays short."""
+"""The class of each quantity, by its saved name. Each is loaded on first use."""
 
 from __future__ import annotations
 
@@ -7,23 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from .measures import MEASURES
 from .quantity import Proved, Quantity
 
 if TYPE_CHECKING:
     from ..result_store.result import Result
     from .searches import Searches
-
-# The saved name, which is also that of the file, and the class in it.
-QUANTITIES = {
-    "extent": "Extent",
-    "fidelity": "Fidelity",
-    "robustness": "Robustness",
-    "generalised_robustness": "GeneralisedRobustness",
-    "entropy": "Entropy",
-    "nullity": "Nullity",
-    "rank": "Rank",
-    "approximate_rank": "ApproximateRank",
-}
 
 
 class _Unknown(Quantity):
@@ -45,11 +34,11 @@ def quantity_named(name: str) -> type[Quantity]:
     >>> quantity_named("extent").title
     'Stabiliser extent'
     """
-    if name not in QUANTITIES:
+    if name not in MEASURES:
         return type("Unknown", (_Unknown,), {"name": name, "title": f"Quantity {name!r}"})
-    return getattr(import_module(f".{name}", __package__), QUANTITIES[name])
+    return getattr(import_module(f".{name}", __package__), name.title().replace("_", ""))
 
 
 def check_known(name: str) -> None:
-    if name not in QUANTITIES:
-        raise InputError(f"The quantity is one of {', '.join(QUANTITIES)}, not {name!r}.")
+    if name not in MEASURES:
+        raise InputError(f"The quantity is one of {', '.join(MEASURES)}, not {name!r}.")

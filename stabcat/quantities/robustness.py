@@ -19,7 +19,8 @@ from ..proofs.gap import MIXED_GAP, ROUNDING
 from ..result_store.result import Result, decomposition_of
 from ..result_store.reuse import turned_to
 from ..runtime.deadline import check_time_limit
-from ..targets.target import Target, density_of
+from ..stabiliser.density import density_of
+from ..targets.target import Target
 from .quantity import Proved, Quantity, Resources
 from .settings import (
     check_gap,
@@ -38,14 +39,13 @@ if TYPE_CHECKING:
     from .searches import Searches
 
 METHODS = ("auto", "basis", "search")
+BASIS_QUBITS = 4
 
 
 @dataclass(frozen=True)
 class Robustness(Quantity):
     name = "robustness"
     title = "Robustness of magic"
-    pure_qubits = mixed_qubits = 8
-    default_gap = MIXED_GAP
     averages_terms = True
     why_never_exact: ClassVar[str | None] = None
 
@@ -70,14 +70,13 @@ class Robustness(Quantity):
     def prepare_cluster(self, targets: Sequence[Target], home: Path, workers: Workers) -> None:
         if self.method == "basis":
             from ..catalogue.library import Catalogues
-            from ..solvers.robustness.methods import BASIS_QUBITS
 
             sizes = {(target.n, False) for target in targets if target.n <= BASIS_QUBITS}
             Catalogues(home).share(sizes, workers)
 
     def solve(self, target: Target, resources: Resources) -> Answer:
         from ..catalogue.library import Catalogues
-        from ..solvers.robustness.methods import BASIS_QUBITS, find_robustness
+        from ..solvers.robustness.methods import find_robustness
 
         catalogue = None
         if self.method == "basis":

@@ -8,7 +8,6 @@ from ..errors import InputError
 from ..runtime.reporting import format_bytes
 from ..stabiliser.counting import MAX_QUBITS
 
-MAX_VECTOR_QUBITS = 24  # the most that a caller may allow
 MAX_DENSITY_QUBITS = 12
 MAX_MATRIX_QUBITS = 10  # of a gate, and of a density matrix in text
 MAX_TEXT_QUBITS = 21  # if every amplitude is written out, since parsing takes much memory

@@ -22,6 +22,7 @@ _SUMMARY = (
     *("id", "quantity", "n", "input", "label", "project", "value", "lower", "upper"),
     *("certified", "closed_form", "term_count", "method", "created_at"),
 )
+_LATER = {"checked": str}  # null in an older format
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
 _ROWS_AT_ONCE = 1024
 
@@ -70,7 +71,8 @@ def _summaries(rows: Sequence[Any]) -> pa.RecordBatch:
     proofs = [exact_value_of(row.optional_fields) for row in rows]
     arrays += [text_array(digests), text_array([value for value, _ in proofs])]
     arrays.append(number_array([bool(is_recognised) for _, is_recognised in proofs], bool))
-    names = [*_SUMMARY, "target_digest", "exact_value", "exact_recognised"]
+    arrays += [_column([row._mapping[name] for row in rows], kind) for name, kind in _LATER.items()]
+    names = [*_SUMMARY, "target_digest", "exact_value", "exact_recognised", *_LATER]
     return pa.RecordBatch.from_arrays(arrays, names)
 
 
@@ -121,8 +123,9 @@ def _parameters(rows: Sequence[Any]) -> pa.RecordBatch:
 def _select_summaries(connection: sa.Connection) -> sa.Select[Any]:
     """The long target is fetched only where its digest is missing, as in an older format."""
     digest, optional = as_stored(connection, [RESULTS.c.target_digest, CONTENTS.c.optional_fields])
+    later = as_stored(connection, RESULTS.c[tuple(_LATER)])
     if_needed = sa.case((digest.is_(None), CONTENTS.c.target)).label("target")
-    summaries = sa.select(*RESULTS.c[_SUMMARY], digest, if_needed, optional)
+    summaries = sa.select(*RESULTS.c[_SUMMARY], digest, if_needed, optional, *later)
     return summaries.join_from(RESULTS, CONTENTS, isouter=True).order_by(*OLDEST_FIRST)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..targets.recorded import Record
 from .parameters import Parameters, checked_parameters
 from .provenance import input_of
 from .result import Result
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from ..targets.target import Target
 
 REACH = 2 * SAME_VECTOR  # how far apart the fingerprints of one state may be
-_AFTER_FILE = re.compile(r":[^:]*\[[:,0-9]+\]| --.*")  # an array in it, then --keep and --noise
+_PLACE = re.compile(r":[^:]*\[[:,0-9]+\]")  # of a state among the arrays of a file
 
 
 class Candidates:
@@ -31,10 +32,6 @@ class Candidates:
         self._copies: dict[Hashable, list[Result]] = {}
         self._by_id: dict[str, Result] = {}
         for result in results:
-            self.add(result)
-
-    def update(self, others: Candidates) -> None:
-        for result in others._by_id.values():
             self.add(result)
 
     def add(self, result: Result) -> None:
@@ -78,18 +75,29 @@ class Candidates:
             if is_of_scan and given and not _has_input(other, given):
                 continue
             is_named = all(other.provenance.get(name) == names[name] for name in names)
-            if is_named and other.exact == saved.exact and is_same(other.target, saved.target):
+            if (
+                is_named
+                and _claims(other) == _claims(saved)
+                and is_same(other.target, saved.target)
+            ):
                 return other, False
         copy = copy_of(saved, {"project": None, "label": None, **names, **given})
         self.add(copy := replace(copy, parameters=wanted))
         return copy, True
 
 
-def _has_input(result: Result, given: dict[str, str]) -> bool:
+def _claims(result: Result) -> tuple[Any, ...]:
+    return result.lower, result.upper, result.certified, result.core, result.exact
+
+
+def _has_input(result: Result, given: dict[str, Any]) -> bool:
     """By its name or by its hash, so that a file may grow or move."""
-    old, new = str(result.provenance.get("input")), storable(given["input"])
-    is_same_file = result.provenance.get("input_sha256") == given["input_sha256"]
-    return old == new or (is_same_file and _AFTER_FILE.findall(old) == _AFTER_FILE.findall(new))
+    if result.provenance.get("input") == storable(given["input"]):
+        return True
+    if result.provenance.get("input_sha256") != given["input_sha256"]:
+        return False
+    old, new = Record.of(result.provenance), Record.of(given)
+    return old.steps == new.steps and _PLACE.findall(old.given) == _PLACE.findall(new.given)
 
 
 def _key(result: Result, parameters: Parameters) -> Hashable:

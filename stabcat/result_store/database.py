@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -18,7 +19,7 @@ from ..errors import StoreError
 from .address import Address
 from .models import CONTENTS, METADATA, REVISIONS
 
-_BUSY_SECONDS = 120
+_BUSY_SECONDS, _MOMENT_MILLISECONDS = 120, 200
 _CONNECT_SECONDS = 10
 _MIGRATION_LOCK = int.from_bytes(b"stabcat")  # the key of PostgreSQL's advisory lock
 _ALEMBIC_IN_USE = threading.Lock()  # its `context` and `op` are global
@@ -124,7 +125,21 @@ def _connect(address: Address) -> sa.Connection:
 
 def _lock_sqlite(connection: sa.Connection) -> None:
     """Wait for the write lock now: SQLite does not wait when a reader turns into a writer."""
-    connection.exec_driver_sql("BEGIN IMMEDIATE")
+    _patiently(connection, "BEGIN IMMEDIATE")
+
+
+def _patiently(connection: sa.Connection, statement: str) -> None:
+    """SQLite's own waiting is deaf to signals, so it gets a moment at a time."""
+    give_up = time.monotonic() + _BUSY_SECONDS
+    connection.exec_driver_sql(f"PRAGMA busy_timeout = {_MOMENT_MILLISECONDS}")
+    while True:
+        try:
+            connection.exec_driver_sql(statement).close()
+            break
+        except sa.exc.OperationalError as error:
+            if "locked" not in str(error.orig) or time.monotonic() > give_up:
+                raise
+    connection.exec_driver_sql(f"PRAGMA busy_timeout = {int(_BUSY_SECONDS * 1000)}")
 
 
 def _revision(connection: sa.Connection, address: Address) -> str | None:
@@ -132,6 +147,7 @@ def _revision(connection: sa.Connection, address: Address) -> str | None:
     with connection.begin():
         if address.file is not None:
             connection.exec_driver_sql("BEGIN")
+            _patiently(connection, "PRAGMA schema_version")  # takes the lock for reading
         return _known_revision(connection, address)
 
 

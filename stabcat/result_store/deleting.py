@@ -12,6 +12,7 @@ import json
 import os
 import secrets
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -75,7 +76,8 @@ def sealed_results(file: Path, address: Address, home: Path) -> list[Result] | N
         with file.open("rb") as lines:
             for line in lines:
                 seal.update(line)
-                results.append(Result.from_json(json.loads(line)))
+                result = Result.from_json(fields := json.loads(line))
+                results.append(replace(result, checked=fields.get("checked")))
     except (OSError, ValueError, RecursionError, InputError):
         return None
     return results if file.stem.endswith(seal.hexdigest()[:_SEAL_DIGITS]) else None
@@ -88,7 +90,7 @@ def _batches(ids: list[str]) -> Iterator[list[str]]:
 
 def _line(row: Any, is_count: bool) -> bytes:
     """A result's JSON, once it is known to read back with nothing missing."""
-    fields = result_of(row, is_count).to_json()
+    fields = result_of(row, is_count).to_json() | {"checked": row.checked}
     try:
         again = contents_row(Result.from_json(fields))["optional_fields"]
     except InputError:

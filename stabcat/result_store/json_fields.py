@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..stabiliser.counting import state_count
-from ..targets.cores import MOST_WIDE_QUBITS, Core, circuit_of
+from ..stabiliser.counting import MAX_VECTOR_QUBITS, state_count
+from ..targets.cores import Core, circuit_of
 from .parameters import Parameters, checked_parameters
 
 RESULT_ID = re.compile(r"[0-9A-Za-z][0-9A-Za-z_-]{0,63}")
@@ -82,7 +82,7 @@ class Fields:
 
         fields = Fields(self.plain_object(name), f"{name}.")
         core = Core(
-            n=fields.qubits("n", MOST_WIDE_QUBITS, least=n),
+            n=fields.qubits("n", MAX_VECTOR_QUBITS, least=n),
             circuit=fields.text("circuit"),
             distance=float(fields._checked("distance", is_distance, "a number from 0 to 0.1")),
         )

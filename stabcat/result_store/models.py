@@ -9,12 +9,12 @@ from __future__ import annotations
 import sqlalchemy as sa
 
 # Oldest first. Listing them here saves importing Alembic when a store is up to date.
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 
 METADATA = sa.MetaData()
 
 # A store that may only be read cannot be upgraded, so these columns are read as null there.
-_SINCE_0002 = {"since": "0002"}
+_SINCE_0002, _SINCE_0003 = {"since": "0002"}, {"since": "0003"}
 
 RESULTS = sa.Table(
     "results",
@@ -37,6 +37,7 @@ RESULTS = sa.Table(
     sa.Column("created_at", sa.DateTime, nullable=False),  # in UTC
     sa.Column("target_digest", sa.String(32), info=_SINCE_0002),
     sa.Column("parameters", sa.Text, info=_SINCE_0002),  # JSON, or null for none
+    sa.Column("checked", sa.String(16), info=_SINCE_0003),  # null if an older release saved it
     sa.Index("results_by_target", "quantity", "n", "fingerprint"),
 )
 

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..runtime.json_numbers import pair
-from ..stabiliser.counting import MAX_QUBITS
-from ..targets.cores import MOST_WIDE_QUBITS, Core
+from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS
+from ..targets.cores import Core
 from .json_fields import Fields
 from .parameters import Parameters
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..stabiliser.decomposition import Decomposition
 
 SYMMETRIES = ("permutations",)
+SOLVED, VERIFIED, UNCHECKED = "solved", "verified", "unchecked"
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +58,9 @@ class Result:
     `exact` is None, or a proof in exact arithmetic: a dict of the `value`, the `target` (not
     normalised), its `coefficients` and the `witness`, as text that SymPy reads. Its `recognised`
     is true if that target is not the input as written, but was recognised from floats.
+
+    `checked` says how its store knows it: "solved" there, "verified" on import, "unchecked" if that
+    was out of reach, or None if it is not recorded. It does not travel with the result's JSON.
     """
 
     id: str
@@ -76,6 +80,7 @@ class Result:
     parameters: Parameters = field(default_factory=dict)
     core: Core | None = None
     exact: dict[str, Any] | None = None
+    checked: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("value", "lower", "upper"):
@@ -113,7 +118,7 @@ class Result:
     def from_json(cls, data: Any) -> Result:
         """The inverse of `to_json`. It checks each field's form; `verify` checks the claims."""
         fields = Fields(data)
-        n = fields.qubits("n", MAX_QUBITS if fields.data.get("terms") else MOST_WIDE_QUBITS)
+        n = fields.qubits("n", MAX_QUBITS if fields.data.get("terms") else MAX_VECTOR_QUBITS)
         return cls(
             id=fields.result_id("id"),
             quantity=fields.word("quantity"),

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import StoreError
-from ..stabiliser.counting import MAX_QUBITS, state_count
-from ..targets.cores import MOST_WIDE_QUBITS
+from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS, state_count
 from .json_fields import Fields
 from .parameters import Parameters, checked_parameters
 from .result import Result
@@ -35,6 +34,7 @@ def summary_row(result: Result) -> dict[str, Any]:
         "lower": float(result.lower),
         "upper": float(result.upper),
         "certified": result.certified,
+        "checked": result.checked,
         "term_count": len(result.terms),
         "fingerprint": fingerprint(result.target),
         "created_at": _created_at(result),
@@ -65,7 +65,7 @@ def result_of(row: Any, is_count: bool = False) -> Result:
     from .generators import terms_of  # loads Numba
 
     try:
-        if not 1 <= row.n <= (MAX_QUBITS if row.state_ids else MOST_WIDE_QUBITS):
+        if not 1 <= row.n <= (MAX_QUBITS if row.state_ids else MAX_VECTOR_QUBITS):
             raise ValueError
         state_ids = [
             int.from_bytes(row.state_ids[start : start + ENTRY_BYTES], "little")
@@ -97,6 +97,7 @@ def result_of(row: Any, is_count: bool = False) -> Result:
             core=optional.core("core", row.n) if optional.has("core") else None,
             exact=optional.exact("exact", row.n, len(state_ids)) if optional.has("exact") else None,
             parameters=parameters_of(row.parameters),
+            checked=row.checked,
         )
     except (TypeError, ValueError):
         raise damaged(row.id) from None

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -13,20 +12,19 @@ import sqlalchemy as sa
 
 from ..errors import InputError
 from ..runtime.locations import PathLike
-from ..stabiliser.counting import check_qubits, qubits_of
-from ..targets.cores import MOST_WIDE_QUBITS
+from ..stabiliser.counting import MAX_VECTOR_QUBITS, check_qubits, qubits_of
 from .address import store_address
-from .candidates import REACH, Candidates
+from .candidates import REACH
 from .database import as_stored, reading, require_writable, writing
 from .models import CONTENTS, RESULTS
 from .provenance import plain
 from .result import Result
-from .reuse import fingerprint, given_names, turned_to
+from .reuse import fingerprint, given_names
 from .rows import contents_row, result_of, summary_row
 from .storable_text import storable
 
 if TYPE_CHECKING:
-    from ..targets.target import Target
+    pass
 
 OLDEST_FIRST = (RESULTS.c.created_at, RESULTS.c.id)
 
@@ -110,39 +108,13 @@ class ResultStore:
     ) -> list[Result]:
         """The results that pass every filter given, oldest first."""
         if n is not None:
-            check_qubits(n, MOST_WIDE_QUBITS)
+            check_qubits(n, MAX_VECTOR_QUBITS)
         wanted = plain({"quantity": quantity, "n": n} | given_names(project, label))
         return self._results(
             *(RESULTS.c[name] == value for name, value in wanted.items() if value is not None)
         )
 
-    def matching(
-        self,
-        quantity: str,
-        vector: np.ndarray,
-        carry: Callable[[Result, np.ndarray], Result | None] = turned_to,
-    ) -> list[Result]:
-        """Each result computed for this state, as `carry` restates it for the vector."""
-        return self.near(quantity, [vector]).matching(vector, carry)
-
-    def reuse(
-        self,
-        saved: Result,
-        *,
-        project: str | None = None,
-        label: str | None = None,
-        parameters: Mapping[str, Any] | None = None,
-        save: bool = True,
-        target: Target | None = None,
-    ) -> Result:
-        """One of `matching` as the answer to a request: `Candidates.filed`, saved if it is new."""
-        candidates = self.near(saved.quantity, [saved.target])
-        result, is_new = candidates.filed(saved, project, label, parameters, target)
-        if save and is_new:
-            self.save(result)
-        return replace(result, reused=True)
-
-    def near(self, quantity: str, states: Sequence[np.ndarray]) -> Candidates:
+    def near(self, quantity: str, states: Sequence[np.ndarray]) -> list[Result]:
         """Every result of the quantity that may be about one of the states, in a few queries."""
         centres: dict[int, list[float]] = {}
         for state in states:
@@ -164,7 +136,7 @@ class ResultStore:
             ids = [row.id for row, hit in zip(rows, hits, strict=True) if hit]
             loaded = self.with_ids(ids)
             found += [loaded[result_id] for result_id in ids if result_id in loaded]
-        return Candidates(found)
+        return found
 
     def _results(self, *conditions: sa.ColumnElement[bool]) -> list[Result]:
         with reading(self.address) as connection:

@@ -49,6 +49,8 @@ class Summary(NamedTuple):
     parameters: Parameters
     settings: dict[str, Any]
     target: np.ndarray | None
+    given: str | None = None
+    steps: list[dict[str, Any]] | None = None
 
     @property
     def exact(self) -> dict[str, Any] | None:
@@ -59,7 +61,8 @@ class Summary(NamedTuple):
     @property
     def provenance(self) -> dict[str, Any]:
         """The keys of a result's provenance that a summary keeps."""
-        names = {"input": self.input, "label": self.label, "project": self.project}
+        names: dict[str, Any] = {"input": self.input, "label": self.label, "project": self.project}
+        names |= {"given": self.given, "steps": self.steps}
         return names | {"method": self.method, "settings": self.settings}
 
 
@@ -71,7 +74,8 @@ def summary_of(result: Result) -> Summary:
     plain_fields = [row[name] for name in (*_COLUMNS, "target_digest")]
     target = result.target if result.closed_form else None
     plain_fields += [result.exact and result.exact[key] for key in ("value", "recognised")]
-    return Summary._make([*plain_fields, result.parameters, _settings(result.provenance), target])
+    plain_fields += [result.parameters, _settings(result.provenance), target]
+    return Summary._make([*plain_fields, *map(result.provenance.get, ("given", "steps"))])
 
 
 def saved_summaries(address: Address, filters: Mapping[str, Any]) -> list[Summary]:
@@ -132,8 +136,9 @@ def _summary(row: Any) -> Summary:
                 digest or packed_target_digest(row.n, packed) or row.id,
                 *exact_value_of(optional),
                 parameters_of(parameters),
-                _settings(json.loads(provenance)),
+                _settings(made := json.loads(provenance)),
                 np.frombuffer(packed, COMPLEX) if row.closed_form else None,
+                *map(made.get, ("given", "steps")),
             ]
         )
     except (TypeError, ValueError, AttributeError):

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import Context
+from functools import cache
 from typing import Any
 
 import numba
@@ -24,19 +25,40 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 def cached_dispatcher(function: Callable[..., Any], stamp: object) -> Any:
     """Code in the cache is used only if it was stored with the same `stamp`."""
-    try:
-        # Numba falls back to the user's cache folder when the install is read-only.
+    compiled = None
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # not even that folder can be written
+    if compiled is None or not _stamped(compiled, stamp):
         compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    # Numba watches only the kernel's own file, so an edit to a callee would leave old code running.
-    with suppress(AttributeError):
-        index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, stamp)
     # A caller's constant, even the first value of a counter, would compile a copy of its own.
     template_for = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: template_for([*map(unliteral, args)], kws)
     return compiled
+
+
+def _stamped(compiled: Any, stamp: object) -> bool:
+    """Numba watches only the kernel's own file, so an edit to a callee would leave old code in use.
+
+    The stamp goes where Numba keeps its own, which is private. A Numba that does not write that
+    attribute with its index and compare it on loading gets no cache at all.
+    """
+    with suppress(AttributeError):
+        index = compiled._cache._cache_file
+        if all(
+            "_source_stamp" in f.__code__.co_names for f in (index._save_index, index._load_index)
+        ):
+            index._source_stamp = (index._source_stamp, stamp)
+            return True
+    _note_no_cache()
+    return False
+
+
+@cache
+def _note_no_cache() -> None:
+    note(
+        f"stabcat cannot tell whether the cache of Numba {numba.__version__} is up to date, so "
+        "every run compiles its kernels again; upgrade stabcat, or install an older Numba."
+    )
 
 
 def inner_dispatcher(function: Callable[..., Any]) -> Any:

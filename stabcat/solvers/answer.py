@@ -16,7 +16,8 @@ class Answer:
 
     `certified` says that the bounds meet. `details` is JSON for the provenance: at least
     `method`, `solver` and `status`. `symmetry` is "permutations" if each term stands for its
-    mean over all orders of the qubits. `exact` is the JSON of an exact proof.
+    mean over all orders of the qubits. `exact` is the JSON of an exact proof. `is_reused` says
+    that it comes from a saved certificate, with no new search.
     """
 
     value: float
@@ -28,3 +29,4 @@ class Answer:
     details: dict[str, Any] = field(default_factory=dict)
     symmetry: str | None = None
     exact: dict[str, Any] | None = None
+    is_reused: bool = False

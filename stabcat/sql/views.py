@@ -17,9 +17,10 @@ from .statement import Statement
 
 _RESULT_VIEWS = {
     "results": (
-        "* EXCLUDE (target_digest, exact_value, exact_recognised), "
+        "* EXCLUDE (target_digest, exact_value, exact_recognised, checked), "
         "if(lower = upper, 0, (upper - lower) / nullif(upper, 0)) AS gap, target_digest, "
-        "exact_value, if(exact_value IS NULL, NULL, exact_recognised) AS exact_recognised"
+        "exact_value, if(exact_value IS NULL, NULL, exact_recognised) AS exact_recognised, "
+        "checked"
     ),
     "terms": "* REPLACE (state_id::HUGEINT AS state_id)",
     "parameters": "* REPLACE (if(isnan(value), NULL, value) AS value)",

@@ -8,7 +8,8 @@ from numbers import Integral
 
 from ..errors import InputError
 
-MAX_QUBITS = 10
+MAX_QUBITS = 10  # of a numbered state
+MAX_VECTOR_QUBITS = 24
 
 
 def check_qubits(n: int, most: int = MAX_QUBITS) -> None:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TypedDict
 
-from ..stabiliser.clifford_circuit import CliffordCircuit
+import numpy as np
 
-MOST_WIDE_QUBITS = 24
+from ..errors import InputError
+from ..proofs.cores import image_of, part_on_core
+from ..stabiliser.clifford_circuit import CliffordCircuit
+from ..stabiliser.density import distance_between
+from .step import Step
+
 # In the 2-norm. The first is rounding in float64; the second admits float32 and rounded files.
 EXACT_DISTANCE, NEAR_DISTANCE = 1e-12, 1e-5
 
@@ -20,6 +26,25 @@ class Core(TypedDict):
     n: int
     circuit: str
     distance: float
+
+
+@dataclass(frozen=True)
+class Reduction(Step):
+    """From a wide state to its core of `nullity` qubits. |0> stands in for a core of none."""
+
+    core: Core
+    nullity: int
+
+    def applied_to(self, state: np.ndarray, subject: str) -> np.ndarray:
+        """The input's own part, since the lower bounds from a near core hold for no other."""
+        if state.shape == (1 << self.core["n"],):
+            circuit = circuit_of(self.core)
+            part = part_on_core(state, circuit, self.nullity)
+            part /= max(np.linalg.norm(part), 0.5)
+            allowed = self.core["distance"] + EXACT_DISTANCE
+            if distance_between(state, image_of(part, circuit)) <= allowed:
+                return part if self.nullity else np.array([1, 0j])
+        raise InputError(f"{subject} does not have that core.")
 
 
 def circuit_of(core: Core) -> CliffordCircuit:

@@ -26,6 +26,10 @@ def state_in(matrix: np.ndarray, source: Source) -> np.ndarray:
 
 
 def vector_if_exactly_pure(rho: np.ndarray) -> np.ndarray:
+    """A matrix that stays one is made exactly Hermitian. A vector stays as it is."""
+    if rho.ndim == 1:
+        return rho
+    rho = (rho + rho.conj().T) / 2
     vector = _heaviest_column(rho)
     is_pure = np.linalg.norm(rho - np.outer(vector, vector.conj())) < 1e-14
     return _first_positive(vector) if is_pure else rho
@@ -64,7 +68,7 @@ def _repaired(matrix: np.ndarray, source: Source) -> np.ndarray:
         note(f"{source} was replaced by the nearest density matrix: {'; '.join(changed)}.")
     if vectors is not None:
         rho = (vectors * _nearest_probabilities(values)) @ vectors.conj().T
-        rho = vector_if_exactly_pure((rho + rho.conj().T) / 2)
+        rho = vector_if_exactly_pure(rho)
     return rho + 0j
 
 

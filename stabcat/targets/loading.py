@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
-from ..reading.limits import MAX_VECTOR_QUBITS, quoted
+from ..reading.limits import quoted
 from ..reading.normalising import check_amplitudes, norm, reverse_qubits, unit
 from ..reading.source import Source
 from ..reading.transcript import MOST_ENTRIES, Transcript
 from ..runtime.reporting import note
-from ..stabiliser.counting import MAX_QUBITS
+from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS
 from ..stabiliser.state import StabiliserState
 from .density import state_in
 from .named import is_named, named_state, unknown_name
@@ -75,7 +75,7 @@ def _load_name(name: str, endian: str | None, most_qubits: int) -> Target:
     if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a long name)
         note(f"Took {name} for the state of that name; for the file, write ./{name}.")
     state = unit(state) if state.ndim == 1 else state
-    return Target(state, name, sha256_of(name), transcript=Transcript("name", name))
+    return Target.of(state, name, sha256_of(name), transcript=Transcript("name", name))
 
 
 def _load_text_or_file(
@@ -160,7 +160,7 @@ def target_of(
         transcript = Transcript()
     if vector.ndim == 2:
         matrix = reverse_qubits(vector) if endian == "little" else vector
-        return Target(matrix, given, digest, transcript=transcript)
+        return Target.of(matrix, given, digest, transcript=transcript)
     check_amplitudes(vector, source.name, source.most_qubits)
     if endian == "little":
         vector = reverse_qubits(vector)
@@ -168,7 +168,7 @@ def target_of(
     if abs(size - 1) > _WORTH_A_NOTE:
         shown = f"{size:.11g}" if math.isfinite(size) else "over 1e308"
         note(f"{source} has norm {shown}, so it was normalised.")
-    return Target(unit(vector), given, digest, size, transcript=transcript)
+    return Target.of(unit(vector), given, digest, size, transcript=transcript)
 
 
 def sha256_of(content: str | bytes) -> str:

@@ -18,9 +18,9 @@ from ..reading.generators import generators_in, is_pauli_list
 from ..reading.limits import MAX_DENSITY_QUBITS, MAX_NESTING, quoted, too_many_qubits
 from ..reading.normalising import unit
 from ..stabiliser.counting import MAX_QUBITS, check_qubits, qubits_of
+from ..stabiliser.density import density_of
 from ..stabiliser.state import StabiliserState
 from .angles import MOST_RADIANS, angle_in, on_unit_circle
-from .target import density_of
 
 # Each family, with an example and what its arguments mean.
 _FAMILIES = {

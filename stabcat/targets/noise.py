@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,9 @@ import numpy as np
 from ..errors import InputError
 from ..reading.limits import quoted
 from ..stabiliser.counting import qubits_of
-from .target import density_of
+from ..stabiliser.density import density_of
+from .density import vector_if_exactly_pure
+from .step import Step
 
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]+|\.(?!\.))?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 _RANGE = re.compile(rf"\s*(\w+)\s*:\s*({_NUMBER})\s*\.\.\s*({_NUMBER})\s*/\s*([0-9]{{1,18}})\s*")
@@ -42,10 +46,10 @@ def _transfer(rise: Any, fall: Any, coherence: Any) -> list[list[Any]]:
 
 
 @dataclass(frozen=True)
-class Noise:
+class Noise(Step):
     """A channel and its strength. docs/inputs.md defines the kinds.
 
-    >>> Noise.parse("damping:0.25").applied_to(np.array([0, 1j])).real.tolist()
+    >>> Noise.parse("damping:0.25").applied_to(np.array([0, 1j]), "|1>").real.tolist()
     [[0.25, 0.0], [0.0, 0.75]]
     """
 
@@ -72,13 +76,17 @@ class Noise:
         is_rounded = Decimal(match[2]) != Decimal(repr(strength))
         return cls(_SPELLINGS.get(kind, kind), strength, is_rounded)
 
-    def __str__(self) -> str:
-        return f"{self.kind}:{self.strength!r}"
+    def named(self, before: str) -> str:
+        return f"{before} --noise {self.kind}:{self.strength!r}"
 
-    def applied_to(self, state: np.ndarray) -> np.ndarray:
-        if self.strength == 0:
-            return state
-        rho, p, n = density_of(state), self.strength, qubits_of(len(state))
+    def to_json(self) -> dict[str, Any]:
+        return {"step": "noise", **asdict(self)}
+
+    def applied_to(self, state: np.ndarray, subject: str) -> np.ndarray:
+        return vector_if_exactly_pure(self._on(density_of(state))) if self.strength else state
+
+    def _on(self, rho: np.ndarray) -> np.ndarray:
+        p, n = self.strength, qubits_of(len(rho))
         if self.kind == _WHITE:
             return (1 - p) * rho + p * np.eye(len(rho)) / len(rho)
         channel = np.reshape(ON_EACH_QUBIT[self.kind](p, lambda x: x**0.5), (2, 2, 2, 2))
@@ -91,6 +99,16 @@ class Noise:
 
 def is_range(text: object) -> bool:
     return isinstance(text, str) and ".." in text
+
+
+def noise_sequences(texts: Sequence[object]) -> list[tuple[Noise, ...]]:
+    """The channels to apply in turn, for each combination of the strengths in their ranges."""
+    choices = [noises_in(text) for text in texts]
+    if (count := prod(map(len, choices))) > _MOST_STRENGTHS:
+        raise InputError(
+            f"These ranges of noise make {count:,} states, but at most {_MOST_STRENGTHS:,} may be."
+        )
+    return list(product(*choices))
 
 
 def noises_in(text: object) -> list[Noise]:

@@ -1,55 +1,93 @@
-"""Whether a saved target is the state that an input stands for."""
+"""An input and its steps as a result records them, and the state that they lead to."""
 
 from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
+from ..reading.limits import MAX_DENSITY_QUBITS
 from ..reading.transcript import Transcript
-from .cores import MOST_WIDE_QUBITS
+from ..stabiliser.counting import MAX_VECTOR_QUBITS, qubits_of
+from ..stabiliser.density import distance_between
+from .cores import Core, Reduction
+from .keep import Keep
 from .named import is_named, named_state
-from .preparation import Preparation
-from .target import Target, density_of
+from .noise import Noise
+from .step import Recognition, Step, name_after
+from .target import Target
 
-# How an input is recorded if its floats were rounded, and an exact state took their place.
-RECOGNISED_IN, RECOGNISED_WITHIN = "the state recognised in ", 1e-4
+_STEPS: dict[str, Any] = {
+    "keep": lambda qubits: Keep.parse(qubits),
+    "noise": Noise,
+    "recognition": Recognition,
+}
+_OLD_INPUT = re.compile(
+    rf"({Recognition().named('')})?(.*?)(?: --keep (\S+))?(?: --noise (\S+))?", re.DOTALL
+)
 
 
-def named_input(given: object) -> Target | None:
-    """None if the input was no name: a file or an array cannot be read again from its record."""
-    try:
-        name, _ = Preparation.recorded_in(str(given))
-        if not is_named(name):
-            return None
-        state = named_state(name, MOST_WIDE_QUBITS)
-        return Target(state, name, "", transcript=Transcript("name", name))
-    except InputError:  # a file whose name only starts like a state's
+class Record(NamedTuple):
+    given: str
+    steps: tuple[Step, ...]
+
+    @classmethod
+    def of(cls, provenance: Mapping[str, Any]) -> Record:
+        return _as_listed(provenance) or _as_spelt(str(provenance.get("input")))
+
+    def with_core(self, core: Core | None, state: np.ndarray) -> Record:
+        if not core:
+            return self
+        nullity = 0 if state.shape == (2,) and not state[1] else qubits_of(len(state))
+        return self._replace(steps=(*self.steps, Reduction(core, nullity)))
+
+    @property
+    def keeps_qubits(self) -> bool:
+        return any(isinstance(step, Keep) for step in self.steps)
+
+    def read_again(self) -> Target | None:
+        """None if the input was no name: a file or an array cannot be read from its record."""
+        if is_named(self.given):
+            with suppress(InputError):  # a file whose name only starts like a state's
+                state = named_state(self.given, MAX_VECTOR_QUBITS)
+                return Target.of(state, self.given, "", transcript=Transcript("name", self.given))
         return None
 
+    def leads(self, read: Target, state: np.ndarray) -> bool:
+        """Whether the steps take the input that was read to that state."""
+        for step in self.steps:
+            n = len(step.qubits) if isinstance(step, Keep) else read.n
+            if isinstance(step, Keep | Noise) and n > MAX_DENSITY_QUBITS:
+                return False
+            try:
+                read = read.after(step)
+            except InputError:
+                return False
+        allowed = max(step.tolerance for step in (Step(), *self.steps))
+        return len(read.state) == len(state) and distance_between(read.state, state) <= allowed
 
-def recorded_preparation(given: object) -> Preparation:
+
+def _as_listed(provenance: Mapping[str, Any]) -> Record | None:
+    """The list counts only if it spells the `input`, which is what people are shown."""
+    with suppress(KeyError, TypeError, ValueError):  # an imported provenance may hold anything
+        listed = [dict(fields) for fields in provenance["steps"]]
+        steps = tuple(_STEPS[fields.pop("step")](**fields) for fields in listed)
+        if name_after(given := str(provenance["given"]), steps) == provenance["input"]:
+            return Record(given, steps)
+    return None
+
+
+def _as_spelt(text: str) -> Record:
+    """Formats 1 and 2 list no steps, and have them only as words in the input."""
+    recognised, given, keep, noise = _OLD_INPUT.fullmatch(text).groups()  # type: ignore[union-attr]
+    steps: list[Step] = []
     try:
-        return Preparation.recorded_in(str(given))[1]
+        steps += [Keep.parse(keep)] if keep else []
+        steps += [Noise.parse(noise)] if noise else []
     except InputError:
-        return Preparation()
-
-
-def as_recorded(read: Target, given: object, n: int) -> np.ndarray | None:
-    """The state after the `--keep` and `--noise` of a recorded input, if that has n qubits."""
-    preparation = recorded_preparation(given)
-    kept = preparation.keep or range(1, read.n + 1)
-    if len(kept) != n or max(kept) > read.n or (preparation and n > MOST_WIDE_QUBITS // 2):
-        return None
-    return preparation.applied_to(read).state
-
-
-def distance_between(first: np.ndarray, second: np.ndarray) -> float:
-    """In the 2-norm, ignoring a global phase.
-
-    >>> distance_between(np.array([1j, 0]), np.array([1, 0]))
-    0.0
-    """
-    if first.ndim == 2 or second.ndim == 2:
-        return float(np.linalg.norm(density_of(first) - density_of(second)))
-    # NumPy's own sum is pairwise, and so stays accurate over 2^24 terms.
-    return float(np.linalg.norm(first - (second.conj() * first).sum() * second))
+        return Record(text, ())
+    return Record(given, (*steps, *[Recognition()] * bool(recognised)))

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..reading import files, objects
 from ..reading.arrays import read_array
-from ..reading.limits import MAX_VECTOR_QUBITS, quoted
+from ..reading.limits import quoted
 from ..reading.matrices import density_matrix
 from ..reading.nested import read_nested
 from ..reading.source import Source
@@ -20,6 +20,7 @@ from ..reading.stacks.from_nested import stack_of_value
 from ..reading.stacks.stack import Value
 from ..reading.transcript import Transcript
 from ..runtime.reporting import few_notes
+from ..stabiliser.counting import MAX_VECTOR_QUBITS
 from .loading import checked_endian, load_target, sha256_of, target_of
 from .named import is_named
 from .target import Target

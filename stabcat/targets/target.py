@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
@@ -10,27 +12,56 @@ from ..errors import InputError
 from ..reading.limits import quoted
 from ..reading.transcript import Transcript
 from ..stabiliser.counting import qubits_of
-from .cores import Core
+from .cores import Core, Reduction
+from .step import Step, name_after
+
+
+class Kind(StrEnum):
+    PURE = "pure"  # a unit vector
+    MIXED = "mixed"  # a density matrix
+
+
+def kind_of(state: np.ndarray) -> Kind:
+    return Kind.MIXED if state.ndim == 2 else Kind.PURE
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """A pure or mixed state with qubit 1 most significant, and where it came from.
+    """What to compute on, with qubit 1 most significant, and the `steps` that made it of an input.
 
-    `state` is complex128: a unit vector if it is pure, or else a density matrix.
+    `state` is complex128.
     `given` is the input as the user wrote it (a name, a path) or a few words for an object.
     `given_sha256` is the hash of that text, or of the file's or array's bytes.
     `given_norm` is the norm of the amplitudes before they were normalised.
-    `core` leads back to the input, if `state` is only its core.
     `transcript` has what an exact reading of the input needs.
     """
 
+    kind: Kind
     state: np.ndarray
     given: str
     given_sha256: str
     given_norm: float = 1.0
-    core: Core | None = None
+    steps: tuple[Step, ...] = ()
     transcript: Transcript | None = None
+
+    @classmethod
+    def of(cls, state: np.ndarray, *origin: Any, **more: Any) -> Target:
+        """A pure or mixed state as it was read."""
+        return cls(kind_of(state), state, *origin, **more)
+
+    def after(self, step: Step, state: np.ndarray | None = None) -> Target:
+        """`state` is the step's outcome, if that is known already."""
+        state = step.applied_to(self.state, self.given) if state is None else state
+        return replace(self, kind=kind_of(state), state=state, steps=(*self.steps, step))
+
+    @property
+    def name(self) -> str:
+        return name_after(self.given, self.steps)
+
+    @property
+    def core(self) -> Core | None:
+        """What leads back to the input, if `state` is only its core."""
+        return next((step.core for step in self.steps if isinstance(step, Reduction)), None)
 
     @property
     def n(self) -> int:
@@ -38,7 +69,7 @@ class Target:
 
     @property
     def is_mixed(self) -> bool:
-        return self.state.ndim == 2
+        return self.kind is Kind.MIXED
 
     @property
     def vector(self) -> np.ndarray:
@@ -57,8 +88,3 @@ class Target:
             "but this needs a pure one; use `stabcat robustness`, with --generalised for the "
             f"counterpart of the extent{as_pairs}."
         )
-
-
-def density_of(state: np.ndarray) -> np.ndarray:
-    """The density matrix of a vector, or the one given."""
-    return state if state.ndim == 2 else np.outer(state, state.conj())

@@ -180,12 +180,12 @@ def test_an_interruption_prints_the_best_so_far(cli, monkeypatch, states):
     def solve(state, **options):
         raise stabcat.Interrupted(best)
 
-    def solve_each(states, **options):
+    def scan(function, states, **options):
         yield best
         raise stabcat.Interrupted(best)
 
     monkeypatch.setitem(vars(stabcat), "solve", solve)
-    monkeypatch.setitem(vars(stabcat), "solve_each", solve_each)
+    monkeypatch.setitem(vars(stabcat), "scan", scan)
     done = cli("solve", *states, "--json")
     assert done.returncode == 130
     assert json_lines(done) == [best.to_json()] * min(len(states), 2)

@@ -8,7 +8,7 @@ from unittest import mock
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stabcat.cli.printing import print_json_list, print_stream, print_table
+from stabcat.display.terminal import print_json_list, print_stream, print_table
 
 
 def printed(function, *arguments, columns=""):

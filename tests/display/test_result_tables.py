@@ -8,7 +8,6 @@ import pyarrow as pa
 import pytest
 
 import stabcat
-from stabcat.cli.result_tables import print_results
 
 AWKWARD = [
     r"\input{/x} 50% $a_b^c$ & #1 ~ <|0>| {",
@@ -22,7 +21,10 @@ AWKWARD = [
 def test_every_format_has_the_rows_of_the_sql_view_and_the_parameters(cli, saved):
     saved(1.25, {"field": 0.1 + 0.2, "model": "Ising"}, project="p")
     saved(2.5, {"field": 2, "sites": 8}, gap=0.5, label="b")
-    view, table = stabcat.query("from results").to_pylist(), stabcat.table()
+    view, table = (
+        stabcat.query("select * exclude (checked) from results").to_pylist(),
+        stabcat.table(),
+    )
     extra = [
         {"field": 0.1 + 0.2, "model": "Ising", "sites": None},
         {"field": 2, "model": None, "sites": 8},
@@ -98,7 +100,7 @@ def test_eighty_columns_split_no_number_or_id(cli, saved, capsys, monkeypatch, n
     monkeypatch.setenv("COLUMNS", "80")
     parameters = {f"parameter{place}": -1.23456789012e-5 for place in range(6)}
     result = saved(1.2345678, parameters, input=name, label="several words " * 9, gap=1e-3)
-    print_results([result], None)
+    stabcat.report([result], None)
     for text in (capsys.readouterr().out, cli("results").stdout):
         lines = [line for line in text.splitlines() if not line.endswith("a/")]
         assert max(map(len, lines)) <= 80
@@ -107,7 +109,7 @@ def test_eighty_columns_split_no_number_or_id(cli, saved, capsys, monkeypatch, n
 
 
 def test_names_replace_those_that_were_saved(saved, capsys):
-    print_results([saved(input="old"), saved(input="kept")], "json", names=["new", None])
+    stabcat.report([saved(input="old"), saved(input="kept")], "json", names=["new", None])
     assert [row["input"] for row in json.loads(capsys.readouterr().out)] == ["new", "kept"]
 
 

@@ -81,7 +81,10 @@ def value_at(state, array):
 
 @pytest.mark.parametrize("case", CASES)
 def test_sympy_and_brute_force_confirm_a_proof(case):
-    result = proved(case)
+    assert_is_a_proof(proved(case))
+
+
+def assert_is_a_proof(result):
     value, target, coefficients, witness = (
         sympy.sympify(result.exact[key]) for key in ("value", "target", "coefficients", "witness")
     )
@@ -109,7 +112,8 @@ def test_sympy_and_brute_force_confirm_a_proof(case):
     if result.quantity == "rank":
         assert value == len(terms)
     else:
-        assert max(map(abs, {value_at(state, sympy.Matrix(witness)) for state in every})) == 1
+        values = {abs(value_at(state, sympy.Matrix(witness))) for state in every}
+        assert 1 in values and all((1 - value).evalf(120) >= 0 for value in values)
 
 
 def nudged(exact, key, place, change):
@@ -122,7 +126,7 @@ def nudged(exact, key, place, change):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_a_change_of_1e_minus_30_to_any_number_is_caught(case):
+def test_a_change_of_1e_minus_30_to_any_number_is_caught_unless_the_proof_still_holds(case):
     result = proved(case)
     assert stabcat.verify(result).exact == result.exact["value"]
     for key in ("value", "target", "coefficients", "witness"):
@@ -130,7 +134,10 @@ def test_a_change_of_1e_minus_30_to_any_number_is_caught(case):
             for change in ("1e-30", "-1e-30", "1e-30*I") if sorted(place) == [*place] else ():
                 forged = replace(result, exact=nudged(result.exact, key, place, change))
                 verdict = stabcat.verify(forged, input=None if key != "target" else CASES[case][1])
-                assert not verdict.passed and verdict.exact is None, (key, place, change)
+                if verdict.passed and key == "witness":  # an entry may have room to move
+                    assert_is_a_proof(forged)
+                else:
+                    assert not verdict.passed and verdict.exact is None, (key, place, change)
 
 
 def test_a_decomposition_that_is_not_optimal_fails_at_the_search_alone(workers):
@@ -144,9 +151,6 @@ def test_a_decomposition_that_is_not_optimal_fails_at_the_search_alone(workers):
     assert "closer" in fidelity.check(ExactProof(one / 2, [one, one], [one]), zero, listing)[0]
 
     rho, witness = [[one, 0 * one], [0 * one, one]], [[one, one * TINY], [one * TINY, one]]
-    problems = robustness.check(ExactProof(one, rho, [one, one], witness), basis, listing)
-    assert "more digits" in problems[0]
-    witness[0][1] = witness[1][0] = one / 2**50
     problems = robustness.check(ExactProof(one, rho, [one, one], witness), basis, listing)
     assert "above 1" in problems[0]
 

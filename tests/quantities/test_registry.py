@@ -9,24 +9,24 @@ import numpy as np
 import pytest
 
 import stabcat
-from stabcat.computing.run import Run
-from stabcat.quantities.registry import QUANTITIES, quantity_named
+from stabcat.computing.batches import compute
+from stabcat.quantities.measures import MEASURES
+from stabcat.quantities.registry import quantity_named
 from stabcat.result_store.store import ResultStore
-from stabcat.targets.cores import MOST_WIDE_QUBITS
 
 
-@pytest.mark.parametrize("name", QUANTITIES)
+@pytest.mark.parametrize("name", MEASURES)
 def test_a_quantity_is_solved_saved_reused_shown_verified_and_handed_over(name, cli, tmp_path):
     quantity = quantity_named(name)
     assert quantity.name == name
-    result = Run().compute(quantity(), "t^2")
+    result = compute(quantity(), "t^2", {})
     assert result.lower <= result.value <= result.upper and not result.reused
     assert type(result.value) is (int if quantity.is_whole else float)
 
     [saved] = stabcat.results(quantity=name)
     assert saved == result and type(saved.value) is type(result.value)
-    assert Run().compute(quantity(), "t^2") == replace(result, reused=True)
-    turned = Run().compute(quantity(), 1j * stabcat.amplitudes("t^2"))
+    assert compute(quantity(), "t^2", {}) == replace(result, reused=True)
+    turned = compute(quantity(), 1j * stabcat.amplitudes("t^2"), {})
     assert turned.reused and np.allclose(turned.target, 1j * result.target)
 
     assert quantity.title in cli("show", result.id).stdout
@@ -64,9 +64,9 @@ def test_the_help_shows_each_quantity_s_limits(cli):
     commands = {"extent": "solve", "approximate_rank": "sparsify"}
     commands["generalised_robustness"] = "robustness --generalised"
     lines = [" ".join(line.split()) for line in cli("--help").stdout.splitlines()]
-    for name in QUANTITIES:
+    for name in MEASURES:
         kind = quantity_named(name)
-        limits = kind.pure_qubits, kind.mixed_qubits, MOST_WIDE_QUBITS * kind.works_on_cores
+        limits = kind.measure.pure, kind.measure.mixed, kind.measure.wide
         assert " ".join([commands.get(name, name), *(str(n or "-") for n in limits)]) in lines
 
 
@@ -78,4 +78,4 @@ def test_a_mistyped_quantity_is_refused():
 def test_the_command_line_starts_without_any_quantity():
     script = "import sys, stabcat.cli.app as app; app.build_app(); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
-    assert not loaded & {"numpy", *(f"stabcat.quantities.{name}" for name in QUANTITIES)}
+    assert not loaded & {"numpy", *(f"stabcat.quantities.{name}" for name in MEASURES)}

@@ -1,7 +1,7 @@
 """Pickles one of each thing that the public functions return.
 
-`python tests/released/pickling.py tests/released/pickles-N.pickle` records a release. A recording is
-never rewritten.
+`python tests/released/pickling.py tests/released/pickles-N.pickle` records a release. A recording
+is never rewritten.
 """
 
 import os

@@ -47,7 +47,7 @@ JSON_COMMANDS = [
     "fidelity ginibre:2,0",
     "entropy t^2",
     "nullity t*ghz:10",
-    "solve cs*ghz:9 --exact",
+    "solve cs*ghz:9 --exact --fresh",
     "relabel ID --label third",
     "delete ID --yes",
     "remove 2 --yes",
@@ -66,8 +66,8 @@ def parameters_of(function):
     described = {}
     for place, (name, parameter) in enumerate(inspect.signature(function).parameters.items()):
         if parameter.kind is parameter.VAR_KEYWORD:
-            [options] = typing.get_args(typing.get_type_hints(function)[name])
-            described |= {option: {"keyword": True} for option in options.__annotations__}
+            for options in typing.get_args(typing.get_type_hints(function)[name]):
+                described |= {option: {"keyword": True} for option in options.__annotations__}
             continue
         described[name] = {}
         if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
@@ -176,7 +176,8 @@ def breaks(released, current, path=""):
             yield from breaks(entry, current[key], f"{path}/{key}")
         elif key != "required":
             yield f"{path}/{key} is gone"
-    if path.endswith("/parameters") and not path.startswith("/json"):
+    is_a_signature = path.endswith("/parameters") and not path.endswith("/parameters/parameters")
+    if is_a_signature and not path.startswith("/json"):
         for name, parameter in current.items():
             if parameter.get("required") and not released.get(name, {}).get("required"):
                 yield f"{path}/{name} is now required"

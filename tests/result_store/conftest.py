@@ -14,7 +14,9 @@ import pytest
 import sqlalchemy as sa
 
 from stabcat.result_store.address import store_address
-from stabcat.result_store.provenance import new_result
+from stabcat.result_store.certificate import new_certificate
+from stabcat.result_store.parameters import checked_parameters
+from stabcat.result_store.provenance import input_of, plain
 from stabcat.result_store.store import ResultStore
 from stabcat.solvers.answer import Answer
 from stabcat.stabiliser.decomposition import Decomposition
@@ -122,8 +124,15 @@ def make_result():
         value = len(ids) if "rank" in quantity else upper
         details = {"method": "by hand", "solver": "none", "status": "done", **(details or {})}
         answer = Answer(value, 1.0, value, False, decomposition, vector, details)
-        target = Target(vector, f"sum:{seed}", "0" * 64)
-        return new_result(quantity, target, answer, settings={"gap": 1e-7}, seconds=0.5, **options)
+        target = Target.of(vector, f"sum:{seed}", "0" * 64)
+        made = new_certificate(
+            quantity, vector, answer, {"gap": 1e-7}, 0.5, options.pop("is_count", False)
+        )
+        names = {name: options.pop(name, None) for name in ("project", "label")}
+        options["parameters"] = checked_parameters(options.get("parameters"))
+        return replace(
+            made, provenance=made.provenance | plain(input_of(target) | names), **options
+        )
 
     return make
 

@@ -2,7 +2,7 @@ import ast
 from pathlib import Path
 
 from stabcat import result_store
-from stabcat.quantities.registry import QUANTITIES
+from stabcat.quantities.measures import MEASURES
 
 
 def test_the_store_names_no_quantity():
@@ -10,4 +10,4 @@ def test_the_store_names_no_quantity():
     nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8"))))
     texts = {node.value for node in nodes if isinstance(node, ast.Constant)}
     assert "quantity" in texts
-    assert not texts & set(QUANTITIES)
+    assert not texts & set(MEASURES)

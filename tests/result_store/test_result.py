@@ -10,12 +10,11 @@ from oracles import stim_amplitudes
 
 import stabcat
 from stabcat import InputError, Result, SolverError
-from stabcat.computing.run import Run
+from stabcat.computing.batches import compute
 from stabcat.quantities.extent import Extent
-from stabcat.result_store.provenance import new_result
+from stabcat.result_store.certificate import new_certificate
 from stabcat.solvers.answer import Answer
 from stabcat.stabiliser.decomposition import Decomposition
-from stabcat.targets.target import Target
 
 FIELDS = "id quantity n value lower upper certified closed_form reused target witness terms"
 ANY_JSON = st.recursive(
@@ -73,8 +72,7 @@ def test_provenance_is_complete_and_strict_json(make_result):
 
 def recorded(value, certified):
     answer = Answer(value, value, value, certified, Decomposition(1, (0,), [1]))
-    target = Target(np.array([1, 0j]), "zero", "")
-    return new_result("extent", target, answer, settings={}, seconds=0)
+    return new_certificate("extent", np.array([1, 0j]), answer, {}, 0)
 
 
 def test_only_a_certified_value_gets_a_closed_form():
@@ -85,9 +83,9 @@ def test_only_a_certified_value_gets_a_closed_form():
         def solve(self, target, resources):
             return Answer(1.6, 1.6, 1.6, self.certified, Decomposition(1, (0,), [1]))
 
-    run = Run(fresh=True, save=False)
-    assert run.compute(Told(), "t").closed_form == "8/5"
-    assert run.compute(Told(certified=False), "t").closed_form is None
+    options = {"fresh": True, "save": False}
+    assert compute(Told(), "t", options).closed_form == "8/5"
+    assert compute(Told(certified=False), "t", options).closed_form is None
 
 
 def test_matrices_are_lists_of_rows(mixed_result):
@@ -100,8 +98,7 @@ def test_matrices_are_lists_of_rows(mixed_result):
 
 def test_the_symmetry_is_the_solvers():
     answer = Answer(1, 1, 1, True, Decomposition(1, (0,), [1]), symmetry="permutations")
-    target = Target(np.array([1, 0j]), "zero", "")
-    assert new_result("any", target, answer, settings={}, seconds=0).symmetry == "permutations"
+    assert new_certificate("any", np.array([1, 0j]), answer, {}, 0).symmetry == "permutations"
 
 
 def test_a_failed_solver_yields_no_result():

@@ -22,6 +22,7 @@ def test_the_views_hold_what_was_saved(store, make_result, monkeypatch):
         assert row.pop("gap") == (result.upper - result.lower) / result.upper
         assert row.pop("target_digest") == target_digest(result.target)
         assert (row.pop("exact_value"), row.pop("exact_recognised")) == (None, None)
+        assert row.pop("checked") == "solved"
         assert row == {key: {**result.provenance, **result.to_json()}[key] for key in row}
     terms = stabcat.query("select result_id, n, state_id, re, im from terms").to_pylist()
     assert sorted(tuple(row.values()) for row in terms) == sorted(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,13 +7,21 @@ from hypothesis import strategies as st
 from oracles import stim_amplitudes
 
 import stabcat
-from stabcat.result_store.reuse import fingerprint
+from stabcat.result_store.candidates import Candidates
+from stabcat.result_store.reuse import fingerprint, turned_to
 from stabcat.targets.target import Target
 
 
-def ask(store, vector, **options):
-    [saved] = store.matching("extent", vector)
-    return store.reuse(saved, target=Target(vector, "asked", "1" * 64), **options)
+def matching(store, quantity, vector):
+    return Candidates(store.near(quantity, [vector])).matching(vector, turned_to)
+
+
+def ask(store, vector, quantity="extent", project=None, label=None, parameters=None, save=True):
+    [saved] = matching(store, quantity, vector)
+    candidates, target = Candidates(store.near(quantity, [vector])), Target.of(vector, "asked", "1")
+    result, is_new = candidates.filed(saved, project, label, parameters, target)
+    store.save_all([result] * (is_new and save))
+    return replace(result, reused=True)
 
 
 def test_the_same_state_gets_the_same_result(store, make_result):
@@ -28,7 +38,7 @@ def test_a_nearby_state_gets_nothing(store, make_result):
     result = make_result()
     store.save(result)
     for other in (result.target + np.array([1e-11, 0, 0, 0]), result.target.conj()):
-        assert store.matching("extent", other) == []
+        assert matching(store, "extent", other) == []
 
 
 def test_a_shared_fingerprint_is_not_enough(store, make_result, monkeypatch):
@@ -36,7 +46,7 @@ def test_a_shared_fingerprint_is_not_enough(store, make_result, monkeypatch):
         monkeypatch.setattr(f"stabcat.result_store.{module}.fingerprint", lambda vector: 0.5)
     results = [make_result(seed=seed) for seed in range(3)]
     store.save_all(results)
-    assert store.matching("extent", results[1].target) == [results[1]]
+    assert matching(store, "extent", results[1].target) == [results[1]]
 
 
 def test_another_global_phase_gets_a_decomposition_of_that_vector(store, make_result):
@@ -105,7 +115,7 @@ def test_new_parameters_get_one_copy(store, make_result):
 def test_a_matrix_is_kept_apart_from_its_transpose_and_from_vectors(store, mixed_result):
     store.save(mixed_result)
     matrix = mixed_result.target
-    assert store.matching("mana", np.asfortranarray(matrix) * (1 + 3e-16)) == [mixed_result]
-    assert store.reuse(mixed_result).id == mixed_result.id
+    assert matching(store, "mana", np.asfortranarray(matrix) * (1 + 3e-16)) == [mixed_result]
+    assert ask(store, matrix, "mana").id == mixed_result.id
     for other in (matrix.T, -matrix, matrix.ravel(), matrix[0]):
-        assert store.matching("mana", other) == []
+        assert matching(store, "mana", other) == []

@@ -88,7 +88,7 @@ def test_show_takes_a_unique_prefix(store, make_result):
 
 
 def test_reading_an_absent_store_creates_nothing(store, engine, home, make_result):
-    assert stabcat.results() == store.matching("extent", make_result().target) == []
+    assert stabcat.results() == store.near("extent", [make_result().target]) == []
     assert stabcat.query("from results, terms, provenance").num_rows == 0
     assert not home.exists()
     assert store.address.file or sa.inspect(engine).get_table_names() == []

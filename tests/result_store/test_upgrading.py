@@ -1,4 +1,4 @@
-"""From the rows that the first release wrote, on SQLite and copied into PostgreSQL."""
+"""From the rows that earlier releases wrote, on SQLite and copied into PostgreSQL."""
 
 import json
 import os
@@ -17,6 +17,7 @@ from alembic.config import Config
 
 import stabcat
 from stabcat import Result, StoreError
+from stabcat.result_store.models import REVISIONS
 from stabcat.result_store.store import ResultStore
 from stabcat.result_store.target_digest import target_digest
 
@@ -77,8 +78,12 @@ except stabcat.StoreError as error:
 
 @pytest.fixture
 def old_store(store, engine, home):
+    return filled_from(RELEASED, "0001", store, engine, home)
+
+
+def filled_from(fixture, revision, store, engine, home):
     home.mkdir()
-    copy = shutil.copy(RELEASED / "home" / "results.sqlite", home)
+    copy = shutil.copy(fixture / "home" / "results.sqlite", home)
     if store.address.file is None:
         source, tables = sa.create_engine(f"sqlite:///{copy}"), sa.MetaData()
         tables.reflect(source, only=["results", "result_contents"])
@@ -87,7 +92,7 @@ def old_store(store, engine, home):
             config.set_main_option(
                 "script_location", import_module("stabcat.migrations").__path__[0]
             )
-            command.upgrade(config, "0001")
+            command.upgrade(config, revision)
             for table in tables.sorted_tables:
                 writer.execute(table.insert(), reader.execute(table.select()).mappings().all())
         source.dispose()
@@ -106,7 +111,7 @@ def execute(engine, *statements):
 
 
 def assert_upgraded(engine):
-    assert column(engine, "SELECT * FROM alembic_version") == ["0002"]
+    assert column(engine, "SELECT * FROM alembic_version") == [REVISIONS[-1]]
     assert column(engine, "SELECT target_digest FROM results ORDER BY created_at") == DIGESTS
     assert stabcat.results() == SAVED
 
@@ -205,3 +210,14 @@ def test_a_read_only_session_reads_an_old_store(old_store, engine):
     with pytest.raises(StoreError, match="read-only"):
         ResultStore(db=read_only).prepare()
     assert_not_upgraded(engine)
+
+
+def test_the_second_release_s_store_is_upgraded_whole_and_reused(store, engine, home):
+    fixture = RELEASED.with_name("format-2")
+    filled_from(fixture, "0002", store, engine, home)
+    saved = [replace(old, reused=False) for old in stabcat.load_results(fixture / "results.jsonl")]
+    assert stabcat.results() == saved
+    assert column(engine, "SELECT * FROM alembic_version") == [REVISIONS[-1]]
+    assert stabcat.solve("ghz:10*t").id == saved[9].id
+    assert stabcat.solve("w:3").checked == "solved"
+    assert stabcat.query("select checked from results")[0].to_pylist() == [None] * 14 + ["solved"]

@@ -4,8 +4,10 @@ import subprocess
 import sys
 
 import numpy as np
+from numba.core.caching import IndexDataCacheFile
 
 from stabcat.runtime.compiling import Kernel, small_kernel
+from stabcat.runtime.numba_dispatch import cached_dispatcher
 from stabcat.stabiliser.amplitudes import identify
 
 CALLEE = """
@@ -62,3 +64,13 @@ def test_plain_python_gives_way_to_numba_once_the_allowance_is_spent(monkeypatch
 
 def test_a_kernel_travels_to_a_worker_by_name():
     assert pickle.loads(pickle.dumps(identify)) is identify
+
+
+def test_a_numba_whose_cache_cannot_be_stamped_gets_none(monkeypatch):
+    def answer():
+        return 42
+
+    assert cached_dispatcher(answer, "stamp").stats.cache_path is not None
+    monkeypatch.setattr(IndexDataCacheFile, "_load_index", lambda self: {})
+    compiled = cached_dispatcher(answer, "stamp")
+    assert compiled.stats.cache_path is None and compiled() == 42

@@ -11,7 +11,6 @@ from stabcat.runtime.scheduling import open_workers
 from stabcat.solvers.extent import climber, proving
 from stabcat.solvers.extent.listing import Listing
 from stabcat.solvers.extent.spaces import FullSpace
-from stabcat.solvers.overlaps import search_checkpoint
 from stabcat.solvers.overlaps.search import search
 
 
@@ -84,7 +83,7 @@ def test_a_finished_pass_survives_a_crash_in_the_rounds_after_it(missed, monkeyp
     def crash(*arguments):
         raise MemoryError
 
-    monkeypatch.setattr(search_checkpoint, "_SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr("stabcat.solvers.checkpoint._SECONDS_BETWEEN_SAVES", 0)
     with monkeypatch.context() as patch:
         patch.setattr(Listing, "price", crash)
         with pytest.raises(MemoryError):

@@ -1,18 +1,19 @@
 """Exact searches that stop part of the way, and go on from a checkpoint."""
 
 import logging
+import sys
 
 import numpy as np
 import pytest
 from symmetric_states import SYMMETRIES, random_vector
 
+from stabcat.reduction.group_finding import find_group
 from stabcat.runtime.deadline import Deadline
 from stabcat.runtime.scheduling import open_workers
-from stabcat.solvers.extent.checkpoint import Checkpoint
+from stabcat.solvers import checkpoint
 from stabcat.solvers.extent.methods import ExtentProblem
 from stabcat.solvers.fidelity import find_fidelity
-from stabcat.solvers.group_finding import find_group
-from stabcat.solvers.overlaps import pace, search_checkpoint
+from stabcat.solvers.overlaps import pace
 from stabcat.solvers.overlaps import search as searching
 from stabcat.solvers.overlaps.search import search
 
@@ -30,7 +31,7 @@ def tasks(monkeypatch):
     class Log(list):
         allowed = np.inf
 
-    log, run, save = Log(), searching.search_subtrees, search_checkpoint.SearchCheckpoint.save
+    log, run, save = Log(), searching.search_subtrees, checkpoint.Checkpoint.save
 
     def counted(*task):
         if len(log) >= log.allowed:
@@ -38,15 +39,16 @@ def tasks(monkeypatch):
         log.append(task[1].tolist())
         return run(*task)
 
-    def save_if_due(checkpoint, done, found):
-        save(checkpoint, done, found)
+    def save_unless_killed(*given):
+        if not isinstance(sys.exception(), Killed):
+            save(*given)
 
     monkeypatch.setattr(searching, "search_subtrees", counted)
     for table in (searching._TASKS, searching._COMPLEX_TASKS):
         monkeypatch.setitem(table, 7, (8, 64))
     # A kill leaves only what was saved along the way.
-    monkeypatch.setattr(search_checkpoint.SearchCheckpoint, "save_if_due", save_if_due)
-    monkeypatch.setattr(search_checkpoint.SearchCheckpoint, "save", lambda *given: None)
+    monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(checkpoint.Checkpoint, "save", save_unless_killed)
     return log
 
 
@@ -89,7 +91,7 @@ def test_a_checkpoint_of_anything_else_is_not_trusted(tasks, tmp_path, monkeypat
     elif change == "floor":
         floor *= 0.999
     elif change == "program":
-        monkeypatch.setattr(search_checkpoint, "_program", lambda: b"another version")
+        monkeypatch.setattr(checkpoint, "_program", lambda: b"another version")
     elif change == "byte":
         content[40] ^= 16
     else:
@@ -130,13 +132,6 @@ def test_an_extent_resumes_its_exact_pass(tasks, tmp_path, monkeypatch, caplog):
     assert "Resuming a search" in caplog.text and resumed.details["rounds"] == 1
     assert resumed.certified and resumed.value == pytest.approx(whole.value, rel=1e-7)
     assert not list(tmp_path.iterdir())
-
-
-def test_a_witness_with_an_amplitude_rounded_above_one_is_resumed(tmp_path):
-    checkpoint, witness = Checkpoint(tmp_path, VECTOR), VECTOR.copy()
-    witness[0] = 1 + 1e-15
-    checkpoint.save_witness(witness)
-    assert np.array_equal(checkpoint.load_witness(), witness)
 
 
 @pytest.mark.slow

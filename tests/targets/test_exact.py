@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from sympy import I, Rational, exp, pi, sqrt
 
 from stabcat.computing.admission import admitted
+from stabcat.computing.options import steps_asked
 from stabcat.quantities.fidelity import Fidelity
 from stabcat.targets.exact.finding import exact_state
 from stabcat.targets.exact.state import ExactState, NeverExact, NotExact
 from stabcat.targets.loading import load_target
-from stabcat.targets.preparation import Preparation
 
 W, TINY = exp(I * pi / 4), Rational(1, 10**20)
 QASM2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
@@ -23,9 +23,9 @@ QASM3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 
 
 def exactly(state, keep=None, noise=None, **reading):
-    preparation = Preparation.parse(keep, noise)
+    [steps] = steps_asked({"keep": keep, "noise": noise})
     target = load_target(state, most_qubits=24, counts_qubits=bool(keep), **reading)
-    return exact_state(admitted(Fidelity(), target, preparation), preparation)
+    return exact_state(admitted(Fidelity(), target, steps))
 
 
 def is_multiple(state, expected):

@@ -12,9 +12,10 @@ from qiskit.quantum_info import DensityMatrix, Statevector, partial_trace
 
 import stabcat
 from stabcat import InputError
+from stabcat.computing.options import steps_asked
+from stabcat.stabiliser.density import density_of
 from stabcat.targets.loading import load_target
-from stabcat.targets.preparation import Preparation
-from stabcat.targets.target import density_of
+from stabcat.targets.target import Target
 
 X, Y, Z = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 KRAUS = {
@@ -28,7 +29,8 @@ KRAUS = {
 
 
 def prepared(state, keep=None, noise=None):
-    return Preparation.parse(keep, noise).applied_to(load_target(state, most_qubits=20)).state
+    [steps] = steps_asked({"keep": keep, "noise": noise})
+    return reduce(Target.after, steps, load_target(state, most_qubits=20)).state
 
 
 def test_ginibre_follows_its_recipe():

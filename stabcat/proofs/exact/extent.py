@@ -10,7 +10,7 @@ from __future__ import annotations
 from ...fields.cyclotomic import ONE
 from ...stabiliser.decomposition import Decomposition
 from .ceiling import Listing, states_beyond
-from .parts import as_check, require, require_short_elsewhere, require_sum, unpacked, witness_of
+from .parts import as_check, require, require_sum, unpacked, witness_of
 from .proof import ExactProof
 from .states import weight_of
 
@@ -43,4 +43,3 @@ def check_identities(proof: ExactProof, decomposition: Decomposition) -> None:
         proof.value * weight_of(target) == total.squared_size(),
         "The exact value is not the one that the terms and the witness give.",
     )
-    require_short_elsewhere(witness, states.units.any(axis=0))

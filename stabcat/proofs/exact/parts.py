@@ -1,10 +1,9 @@
-"""What the checks have in common: shapes, the terms' sum, and a witness with no stray digits."""
+"""What the checks have in common: the shapes, and the terms' sum."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import wraps
-from math import gcd
 from typing import ParamSpec
 
 import numpy as np
@@ -16,7 +15,6 @@ from .proof import ExactProof, NotProved
 from .states import States, is_hermitian, weight_of
 
 Arguments = ParamSpec("Arguments")
-_FREE_BITS = 56
 
 
 def as_check(test: Callable[Arguments, None]) -> Callable[Arguments, list[str]]:
@@ -62,18 +60,6 @@ def require_no_witness(proof: ExactProof) -> None:
 
 def require_sum(total: ExactArray, target: ExactArray) -> None:
     require(total == target, "The exact coefficients do not sum to the exact target.")
-
-
-def require_short_elsewhere(witness: ExactArray, touched: np.ndarray) -> None:
-    """An entry that no term touches has some room, so a slip in its far digits breaks no identity.
-
-    The proof would still hold. This rule of form is what shows such a slip.
-    """
-    free, fixed = witness[~touched].denominator, witness[touched].denominator
-    require(
-        (free // gcd(free, fixed)).bit_length() <= _FREE_BITS,
-        "An entry of the exact witness that no term touches has more digits than a proof needs.",
-    )
 
 
 def _sized(entries: object, name: str, n: int, dimensions: tuple[int, ...]) -> ExactArray:

@@ -6,15 +6,13 @@ symmetry "permutations", x weighs the mean of a projector over all orders of the
 
 from __future__ import annotations
 
-import numpy as np
-
 from ...fields.cyclotomic import ONE
 from ...stabiliser.decomposition import Decomposition
 from ..robustness import PERMUTATIONS
 from .ceiling import Listing, states_beyond
-from .parts import as_check, require, require_short_elsewhere, require_sum, unpacked, witness_of
+from .parts import as_check, require, require_sum, unpacked, witness_of
 from .proof import ExactProof
-from .states import as_matrix, entry_orbits, weight_of
+from .states import as_matrix, weight_of
 
 
 @as_check
@@ -44,8 +42,3 @@ def check_identities(proof: ExactProof, decomposition: Decomposition, symmetry: 
         proof.value * weight_of(target) == norm == witness.inner(target),
         "The exact value is not the one that the terms and the witness give.",
     )
-    touched = np.abs(states.units).T @ np.abs(states.units) > 0
-    if symmetry is not None:
-        orbits = entry_orbits(len(target))
-        touched = np.isin(orbits, orbits[touched])
-    require_short_elsewhere(witness, touched)

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ...errors import InputError
-from ..limits import MAX_VECTOR_QUBITS, too_many_qubits
+from ...stabiliser.counting import MAX_VECTOR_QUBITS
+from ..limits import too_many_qubits
 from ..source import Source
 from ..transcript import Run
 from .gates import Gate, Placed

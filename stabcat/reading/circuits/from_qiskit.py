@@ -14,7 +14,8 @@ from qiskit.quantum_info import Statevector
 
 from ...errors import InputError
 from ...runtime.reporting import note
-from ..limits import MAX_MATRIX_QUBITS, MAX_VECTOR_QUBITS, quoted, too_many_qubits
+from ...stabiliser.counting import MAX_VECTOR_QUBITS
+from ..limits import MAX_MATRIX_QUBITS, quoted, too_many_qubits
 from ..normalising import reverse_qubits
 from ..source import Source
 from . import gates

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ..limits import MAX_VECTOR_QUBITS, quoted
+from ...stabiliser.counting import MAX_VECTOR_QUBITS
+from ..limits import quoted
 from ..normalising import is_state_length
 
 _BITS = re.compile(r"""(?:=?["'])?(?:\|([01 ]+)>|0b([01]+)|([01]+))["']?""")

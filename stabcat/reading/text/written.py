@@ -15,6 +15,7 @@ import numpy as np
 from ...errors import InputError
 from ...fields.cyclotomic import Cyclotomic
 from ...fields.grammar import NumberTooLong, parse
+from ...fields.limits import MAX_WORKED_OUT
 from ...fields.recognising import recognise
 from ...fields.text import as_text
 from ...stabiliser.counting import MAX_QUBITS
@@ -24,7 +25,7 @@ from .formulas import Parser, evaluate
 from .tokens import CONSTANTS, FUNCTIONS
 
 # In characters. A longer history is worked out, so that sums and powers of kets stay shallow.
-_LONGEST_HISTORY, _LONGEST = 100, 5000
+_LONGEST_HISTORY = 100
 _WHOLE = re.compile(r"([0-9]+)(?:(?:[eE]|\*\^)([+-]?[0-9]+))?")
 # The plain numbers that the parser itself brings in.
 _UNITS: dict[complex, str] = {0: "0", 1: "1", -1: "(-1)", 1j: "I", -1j: "(-I)"}
@@ -78,8 +79,10 @@ def _made(value: complex, form: str, *texts: str | None) -> Written:
 def _worked_out(text: str) -> str:
     if (number := _number_in(text)) is not None:
         text = f"({as_text(number)})"
-    if len(text) > _LONGEST:
-        raise NumberTooLong(f"An exact entry has more than {_LONGEST:,} characters, worked out.")
+    if len(text) > MAX_WORKED_OUT:
+        raise NumberTooLong(
+            f"An exact entry has more than {MAX_WORKED_OUT:,} characters, worked out."
+        )
     return text
 
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...proofs.exact.ceiling import Request
 from ...proofs.exact.proof import NotProved
+from ...reduction.permutations import exchange_links
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import progress
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import amplitude_rows
 from ...stabiliser.counting import qubits_of
 from ..overlaps.found import Found, UnfinishedSearch
-from ..symmetry import exchange_links
 
 # A list that fills up is made again with the next limit. The first is enough to show a bad witness.
 _LIMITS = {1: (1 << 13, 1 << 18), 2: (1 << 16, 1 << 22)}

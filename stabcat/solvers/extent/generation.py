@@ -16,8 +16,9 @@ from ...proofs.gap import bounds_meet
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import Progress
 from ...runtime.workers import Workers
+from ..checkpoint import saved_states
 from ..overlaps.found import Found
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoints
 from .climber import Climber
 from .master import MasterSolution, solve_master
 from .product_witness import product_witness
@@ -48,7 +49,7 @@ class Generation:
     gap: float
     workers: Workers
     deadline: Deadline
-    checkpoint: Checkpoint
+    checkpoint: Checkpoints
     report: Progress
     rounds: int = 0
     history: list[list[float]] = field(default_factory=list)
@@ -79,10 +80,10 @@ class Generation:
         tolerances = Tolerances(self.gap, hint and hint.proved_gap)
         if hint is not None and hint.witness is not None and hint.proved_gap is not None:
             self.lower.accept(hint.witness, 1.0)
-        saved = self.checkpoint.load()
+        saved = saved_states(self.checkpoint.states)
         keys = self._first_keys(saved, hint)
         keys = self._with_spanning(self._with_product(keys) if tries_product else keys)
-        unfinished = None if saved is None else self.checkpoint.load_witness()
+        unfinished = None if saved is None else next(iter(self.checkpoint.witness.load()), None)
         if unfinished is not None:
             self.lower.consider(unfinished, 1.0)
             keys = self._resume_pass(keys, unfinished, tolerances)
@@ -107,7 +108,7 @@ class Generation:
     def _iterate(self, keys: np.ndarray, tolerances: Tolerances, climbs: bool) -> None:
         looser = None  # the last witness, if climbing found nothing against it
         while not (self.deadline.expired or self.certified) and self.rounds < _MOST_ROUNDS:
-            self.checkpoint.save(keys)
+            self.checkpoint.states.save(keys)
             before, master = self._estimate, self._solve_master(keys, tolerances)
             if self.deadline.expired or self.certified:
                 break

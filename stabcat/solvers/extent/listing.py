@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...reduction.permutations import exchange_links
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
 from ..overlaps.found import Found, UnfinishedSearch
 from ..overlaps.search import search
-from ..symmetry import exchange_links
 from .spaces import FullSpace
 
 # A search is quick if its threshold, for a vector of the same norm, is this many times the pass's.

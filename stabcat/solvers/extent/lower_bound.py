@@ -8,8 +8,8 @@ from time import monotonic
 import numpy as np
 
 from ...proofs.extent import lower_bound
+from ...reduction.group import Group
 from ...runtime.workers import Workers
-from ..group import Group
 from ..overlaps.closest import affordable_ceiling
 
 

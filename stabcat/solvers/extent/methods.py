@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...reduction.realness import ROUNDING
+from ...reduction.structure import Structure, find_structure, real_structure
 from ...runtime.blas import ONE_BLAS_THREAD
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import Progress, note, progress
@@ -19,9 +21,8 @@ from ..answer import Answer
 from ..overlaps.products import product_ceiling
 from ..overlaps.search import search
 from ..overlaps.sweep import Sweep
-from ..structure import ROUNDING, Structure, find_structure, real_structure
 from .bounds import Bounds
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoints
 from .generation import Generation
 from .proving import Pricing
 from .spaces import FullSpace, SymmetricSpace
@@ -120,7 +121,7 @@ class ExtentProblem:
         ):
             space = SymmetricSpace(factor, group) if group.levels else FullSpace(factor)
             folder = self.checkpoints if space.n >= _CHECKPOINT_QUBITS else None
-            checkpoint = Checkpoint(folder, factor)
+            checkpoint = Checkpoints(folder, factor)
             price = sweep or partial(
                 search,
                 workers=self.workers,

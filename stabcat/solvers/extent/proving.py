@@ -10,13 +10,14 @@ from typing import Protocol
 
 import numpy as np
 
+from ...reduction.permutations import is_symmetric
+from ...reduction.realness import ROUNDING
+from ...reduction.structure import find_structure
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
 from ..overlaps.closest import WIND_DOWN_SECONDS, closest_state
 from ..overlaps.found import Found, UnfinishedSearch
 from ..overlaps.pace import Pace
-from ..structure import ROUNDING, find_structure
-from ..symmetry import is_symmetric
 from .listing import Listing
 from .lower_bound import LowerBound
 from .spaces import FullSpace

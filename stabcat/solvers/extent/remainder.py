@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...reduction.realness import real_if_possible
 from ...runtime.deadline import Deadline
-from ..structure import real_if_possible
 from .vertex import one_norm_cost, refit, to_vertex
 
 # A residual under this, in norm, is left to the upper bound, which pays for it.

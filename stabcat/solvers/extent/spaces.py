@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...reduction.group import Group
 from ...runtime.deadline import Deadline
 from ...stabiliser.amplitudes import amplitude_rows, identify_rows, keys_of
 from ...stabiliser.counting import qubits_of
-from ..group import Group
 from ..overlaps.found import first_occurrences
 from ..overlaps.neighbours import overlap_table, state_names
 from .vertex import to_vertex

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...reduction.structure import Structure
 from ...stabiliser.amplitudes import amplitude_rows, keys_of
 from ...stabiliser.counting import qubits_of, state_count
-from ..structure import Structure
 from .spaces import FullSpace
 
 # A run that was cut short may have saved far more terms than a master should hold.

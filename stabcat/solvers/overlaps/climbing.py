@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...reduction.group import generic_rows
 from ...runtime.deadline import Deadline
 from ...runtime.local_map import map_slices
 from ...runtime.workers import Workers
 from ...stabiliser.counting import qubits_of
-from ..group import generic_rows
 from .neighbours import best_moves, moved_keys, overlap_table, state_names
 
 _AMPLITUDES_WORTH_A_THREAD = 1 << 15

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ...reduction.group import Group
+from ...reduction.structure import Structure, find_structure
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import amplitude_rows, keys_of
 from ...stabiliser.counting import qubits_of
-from ..group import Group
-from ..structure import Structure, find_structure
 from .climbing import climb
 from .dictionary import DICTIONARY_QUBITS
 from .found import Found, UnfinishedSearch

@@ -13,9 +13,9 @@ from math import prod
 
 import numpy as np
 
+from ...reduction.structure import SMALL_FACTOR
 from ...stabiliser.counting import qubits_of
 from ...stabiliser.pauli_action import spectrum
-from ..structure import SMALL_FACTOR
 
 
 def product_ceiling(vectors: list[np.ndarray], ceilings: list[float]) -> float:

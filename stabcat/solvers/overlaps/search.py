@@ -10,16 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...reduction.group import Group
+from ...reduction.permutations import exchange_links
 from ...runtime.deadline import Deadline
+from ...runtime.reporting import note
 from ...runtime.workers import Workers
 from ...stabiliser.counting import qubits_of
-from ..group import Group
-from ..symmetry import exchange_links
+from ..checkpoint import Checkpoint
 from .cover import KINDS, REAL_KINDS
 from .dictionary import DICTIONARY_QUBITS, scan_dictionary
 from .found import Found, UnfinishedSearch
 from .orbits import first_of_orbits, new_orbits
-from .search_checkpoint import SearchCheckpoint
 from .tree import new_workspace, root_branches, walk
 
 # By qubits, the tasks for each slot and the most in all: enough to balance the workers, to spread
@@ -49,7 +50,7 @@ def search(
     up_to_symmetry: bool = False,
     group: Group | None = None,
     checkpoints: Path | None = None,
-    when_done: Callable[[SearchCheckpoint], None] = SearchCheckpoint.discard,
+    when_done: Callable[[Checkpoint], None] = Checkpoint.discard,
     report: Callable[[float, Found], None] | None = None,
 ) -> Found:
     """The `limit` best states whose squared overlap with the vector exceeds `floor`.
@@ -72,8 +73,11 @@ def search(
     rules = _rules(vector / np.sqrt(scale), limit, up_to_symmetry, group)
     roots, _ = root_branches(floor / scale, _kinds(vector), rules.links, _workspace(rules.unit))
     roots = first_of_orbits(n, _kinds(vector), rules.maps, roots)
-    checkpoint = SearchCheckpoint(checkpoints, vector, floor, limit, rules.links, rules.maps)
-    done, found = checkpoint.load()
+    checkpoint = Checkpoint(checkpoints, "search", vector, float(floor), *rules[1:])
+    done, found = [], Found.nothing(floor, limit)
+    if saved := checkpoint.load():
+        done, found = saved[0].tolist(), found.including(*saved[1:])
+        note(f"Resuming a search of which {len(done)} branches are done.")
     left = roots[~np.isin(roots, done)] if done else roots
     groups, parts = _shares(vector, left, 1 if workers is None else workers.slots)
     stop = np.zeros(1, np.int64) if deadline is None else deadline.flag
@@ -93,13 +97,15 @@ def search(
             found = found.including(keys, values * scale)
             reports.update(finished)
             done += [root for root in finished if reports[root] == parts]
-            checkpoint.save_if_due(done, found)
+            if done and checkpoint.is_due:
+                checkpoint.save(np.array(done), found.keys, found.values)
             if report is not None:
                 report(1 - (len(left) - reports.total() / parts) / len(roots), found)
         if reports.total() < len(left) * parts:
             raise UnfinishedSearch(found)
     except BaseException:
-        checkpoint.save(done, found)
+        if done:
+            checkpoint.save(np.array(done), found.keys, found.values)
         raise
     when_done(checkpoint)
     return found

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...reduction.embedding import Embedding
+from ...reduction.paulis import half_of
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import amplitude_rows, identify_rows, ids_of, keys_of
 from ...stabiliser.counting import qubits_of
-from ...stabiliser.pauli_action import Eigenspace, anticommute
+from ...stabiliser.pauli_action import anticommute
 from ...stabiliser.pauli_vector import matrix_of, pauli_vector, y_counts
 from ..overlaps.found import Found, UnfinishedSearch
 from .cells import LAST_QUBITS
@@ -45,7 +47,8 @@ class _Block:
     """The matrix within a chain of eigenspaces. `error` counts all the tidying on the way."""
 
     tidied: Tidied
-    spaces: tuple[Eigenspace, ...]
+    n: int
+    embedding: Embedding
     error: float
 
 
@@ -65,7 +68,7 @@ def extreme_state(
     >>> round(extreme_state(np.array([[1, 3j], [-3j, -2]]), both_signs=True).value, 9)
     3.5
     """
-    n, blocks = qubits_of(len(matrix)), list(_blocks(matrix, (), 0.0))
+    n, blocks = qubits_of(len(matrix)), list(_blocks(matrix, Embedding.identity(len(matrix)), 0.0))
     value, state, ceiling, unfinished = -np.inf, np.empty(0), floor, []
     for done, block in enumerate(blocks):
 
@@ -83,9 +86,7 @@ def extreme_state(
             unfinished.append(block)
         best = best.including(found.keys, found.values)
         if best.ceiling > value:
-            value, state = best.ceiling, amplitude_rows(n - len(block.spaces), best.keys)
-            for space in reversed(block.spaces):
-                state = space.lift(state)
+            value, state = best.ceiling, block.embedding.lift(amplitude_rows(block.n, best.keys))
     if unfinished:
         with Deadline(WIND_DOWN_SECONDS) as wind_down:
             for block in unfinished:
@@ -99,13 +100,13 @@ def extreme_state(
     structure: dict[str, object] = {
         "real": all(block.tidied.real for block in blocks),
         "symmetric": all(block.tidied.symmetric for block in blocks),
-        "qubits": n - min(len(block.spaces) for block in blocks),
+        "qubits": max(block.n for block in blocks),
         "blocks": len(blocks),
     }
     return Extreme(ids_of(n, key)[0], value, float(max(ceiling, value)), not unfinished, structure)
 
 
-def _blocks(matrix: np.ndarray, spaces: tuple[Eigenspace, ...], error: float) -> Iterator[_Block]:
+def _blocks(matrix: np.ndarray, embedding: Embedding, error: float) -> Iterator[_Block]:
     """Split along Paulis that commute with the matrix.
 
     A state's value is then a mean of those of its two projections, which are stabiliser states.
@@ -114,16 +115,15 @@ def _blocks(matrix: np.ndarray, spaces: tuple[Eigenspace, ...], error: float) ->
     error += tidied.error + 2 * tie_of(tidied.weights)
     # Permutations save more than a single Pauli does.
     if n <= LAST_QUBITS or len(tidied.commuting) <= tidied.symmetric:
-        yield _Block(tidied, spaces, error)
+        yield _Block(tidied, n, embedding, error)
         return
     pauli = int(tidied.commuting[np.argmin(y_counts(n)[tidied.commuting] & 1)])
     # Another that anticommutes with it takes one eigenspace to the other, and keeps the values.
     alike = any(anticommute(n, pauli, other) for other in tidied.commuting.tolist())
     matrix = matrix_of(tidied.weights * len(matrix))
     for sign in (1,) if alike else (1, -1):
-        space = Eigenspace(len(matrix), pauli, sign)
-        basis = space.lift(np.eye(len(matrix) // 2))
-        yield from _blocks(basis.conj() @ matrix @ basis.T, (*spaces, space), error)
+        inner, half = half_of(matrix, pauli, sign)
+        yield from _blocks(half, embedding.after(inner), error)
 
 
 def _price(

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...stabiliser.pauli_action import hadamard
+from ...reduction.paulis import commuting_with
+from ...reduction.permutations import pauli_orbits
 from ...stabiliser.pauli_vector import qubits_of_paulis, y_counts
 from .screens import spread_of
 
@@ -30,14 +31,9 @@ class Tidied:
 
 def tidy(weights: np.ndarray) -> Tidied:
     n, tolerance = qubits_of_paulis(len(weights)), _ROUNDING * np.abs(weights).max()
-    x, z = np.divmod(np.arange(4**n), 1 << n)
-    letters = (np.bitwise_count(x).astype(int) * (n + 1) + np.bitwise_count(z)) * (n + 1)
-    _, first, orbits = np.unique(letters + y_counts(n), return_index=True, return_inverse=True)
+    _, first, orbits = np.unique(pauli_orbits(n), return_index=True, return_inverse=True)
     symmetric = bool(np.abs(weights[first][orbits] - weights).max() <= tolerance)
     tidied = weights[first][orbits] if symmetric else weights.copy()
     tidied[1:][np.abs(tidied[1:]) <= tolerance] = 0
-    # The transform counts the Paulis in use that commute with each one, less those that do not.
-    votes = hadamard(tidied != 0)[z << n | x]
-    commuting = np.flatnonzero(votes == votes[0])[1:]
     real = not tidied[y_counts(n) & 1 == 1].any()
-    return Tidied(tidied, spread_of(weights - tidied), real, symmetric, commuting)
+    return Tidied(tidied, spread_of(weights - tidied), real, symmetric, commuting_with(tidied != 0))

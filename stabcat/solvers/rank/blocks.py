@@ -16,10 +16,11 @@ from math import comb, prod
 
 import numpy as np
 
+from ...reduction.group_finding import one_qubit_cliffords
+from ...reduction.permutations import exchange_order
+from ...reduction.realness import real_if_possible
 from ...stabiliser.amplitudes import amplitude_rows, keys_of
 from ...stabiliser.counting import qubits_of, state_count
-from ..group_finding import one_qubit_cliffords
-from ..symmetry import exchange_order
 from .pool import Pool
 from .terms import DUST
 
@@ -41,8 +42,7 @@ class Blocks:
         self.aligned = vector
         for bit in range(n):
             self._place(bit)
-        peak = self.aligned[np.argmax(np.abs(self.aligned))]
-        self.is_real = bool(np.abs((self.aligned * peak.conjugate()).imag).max() < DUST)
+        self.is_real = np.isrealobj(real_if_possible(self.aligned))
         parities = set(np.bitwise_count(np.flatnonzero(np.abs(self.aligned) > DUST)) % 2)
         self._parity = int(parities.pop()) if len(parities) == 1 else None
 

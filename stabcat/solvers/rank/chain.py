@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...proofs.fewest_terms import EXACT
+from ...reduction.factors import factor, factor_masks
+from ...reduction.frame import Frame
 from ...stabiliser.counting import qubits_of
 from ...stabiliser.decomposition import Decomposition
-from ..factors import factor, factor_masks
 from .annealing import anneal, reheating_schedule, sweep_work
 from .cuts import halves, promising_cuts
 from .factor_spans import GROUP_SIZES, grouped, richest_span
-from .frame import Frame
 from .pooled_starts import (
     MOST_AMPLITUDES_UNPOOLED,
     Attempt,
@@ -194,7 +194,7 @@ class Chain:
             if opened is not None and opened.size < terms.size:
                 terms = opened
             terms = self.shorten(magic, terms, 2, work * 0.3)
-        return frame.lift(terms)
+        return terms.through(frame.lift)
 
 
 def openings(vector: np.ndarray) -> list[str]:

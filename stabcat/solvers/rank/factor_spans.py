@@ -12,8 +12,8 @@ from functools import reduce
 
 import numpy as np
 
+from ...reduction.factors import places_in_factor
 from ...stabiliser.counting import qubits_of
-from ..factors import places_in_factor
 from .blocks import all_states
 from .pool import Pool
 from .terms import DEPENDENT, Terms

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..factors import factor, factor_masks, places_in_factor
+from ...reduction.factors import factor, factor_masks, places_in_factor
 from .terms import Terms
 
 

@@ -14,9 +14,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from ...proofs.fewest_terms import EXACT
+from ...reduction.factors import factor, factor_masks
 from ...stabiliser.amplitudes import POWERS_OF_I
 from ...stabiliser.counting import MAX_QUBITS, qubits_of
-from ..factors import factor, factor_masks
 from .blocks import all_states
 from .terms import DUST, Terms
 

@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 
 from ...proofs.fewest_terms import EXACT, as_one_term, proven_lower_bound
+from ...reduction.frame import Frame
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import Progress, progress
 from ...runtime.workers import Workers
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
 from .chain import Plan, openings, run_chain
-from .frame import Frame
 from .pooled_starts import MOST_AMPLITUDES_UNPOOLED, blocks_of, has_blocks
 from .terms import Terms
 
@@ -59,7 +59,8 @@ class RankSearch:
         self._best, self._found_by = Terms.computational(vector), "computational basis"
         self._history = [[deadline.elapsed, self._lower, self._best.size]]
         self._start_from(self._found_by, self._best)
-        self._start_from("Clifford frame", self._frame.lift(Terms.computational(self._frame.magic)))
+        in_frame = Terms.computational(self._frame.magic)
+        self._start_from("Clifford frame", in_frame.through(self._frame.lift))
         if single is not None:
             self._start_from("stabiliser state", Terms.from_decomposition(single))
 
@@ -101,7 +102,7 @@ class RankSearch:
     def _start_from(self, name: str, terms: Terms) -> None:
         self._offer(name, terms)
         if len(self._frame.magic) > 1:
-            start = (name, self._frame.restrict(terms).decomposition())
+            start = (name, terms.through(self._frame.restrict).decomposition())
             self._starts.append(start)
             self._untried.append(start)
 
@@ -115,7 +116,7 @@ class RankSearch:
             self._history.append([self._deadline.elapsed, self._lower, terms.size])
 
     def _lifted(self, decomposition: Decomposition) -> Terms:
-        return self._frame.lift(Terms.from_decomposition(decomposition))
+        return Terms.from_decomposition(decomposition).through(self._frame.lift)
 
     def _prove(self) -> None:
         self._lower = proven_lower_bound(self._vector, self._best.size)
@@ -155,7 +156,7 @@ class RankSearch:
             if decomposition is not None and len(decomposition) < self._best.size:
                 if plan.as_given:
                     terms = Terms.from_decomposition(decomposition)
-                    decomposition = self._frame.restrict(terms).decomposition()
+                    decomposition = terms.through(self._frame.restrict).decomposition()
                 # Only the winner's terms are lifted, which on ten qubits costs more than a chain.
                 missing = self._vector - decomposition.vector() @ self._frame.basis
                 if np.linalg.norm(missing) < EXACT:
@@ -169,7 +170,7 @@ class RankSearch:
             self._offer(move, self._lifted(winner))
 
     def _plans(self, size: int, work: float) -> list[Plan]:
-        best = (self._found_by, self._frame.restrict(self._best).decomposition())
+        best = (self._found_by, self._best.through(self._frame.restrict).decomposition())
         fresh = [(move, None) for move in self._openings]
         random = np.random.default_rng([self._seed, self._chains, 1])
         choices: list[tuple[str, Decomposition | None]] = [fresh[0], *self._untried]

@@ -6,6 +6,7 @@ exact in floating point, so a state can be moved any number of times without dri
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,10 @@ class Terms(NamedTuple):
         leads = rows[np.arange(len(rows)), np.argmax(sizes > 1e-6, axis=1)]
         units = np.ascontiguousarray((rows / leads[:, None]).round(), np.complex128)
         return cls(units, coefficients[kept] * leads)
+
+    def through(self, linear_map: Callable[[np.ndarray], np.ndarray]) -> Terms:
+        """The map must take stabiliser states to multiples of them."""
+        return Terms.of(linear_map(self.rows), self.coefficients)
 
     @classmethod
     def from_decomposition(cls, decomposition: Decomposition) -> Terms:

@@ -9,12 +9,12 @@ import numpy as np
 from ...errors import SolverError
 from ...proofs import robustness as proofs
 from ...proofs.gap import bounds_meet
+from ...reduction.blocks import Block
 from ...runtime.deadline import Deadline
 from ...stabiliser.amplitudes import ids_of, keys_of
 from ...stabiliser.counting import qubits_of
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
-from .blocks import Block
 from .generation import Generation
 from .terms import merged, refit, tidy, whole_orbits
 
@@ -37,9 +37,10 @@ def assemble(
     terms = {run: _terms(run, run.space.symmetric and not symmetric) for run in runs}
     all_keys, all_weights = [], []
     for block, run in parts:
-        block.add_image(run.space.witness(run.best_dual) if run else np.ones((1, 1)), witness)
+        own_witness = run.space.witness(run.best_dual) if run else np.ones((1, 1))
+        witness += block.embedding.lift_matrix(own_witness)
         keys, weights = terms[run] if run else (keys_of(0, [0]), np.ones(1))
-        all_keys.append(block.embed(keys))
+        all_keys.append(block.embedding.lift_keys(block.n, keys))
         all_weights.append(block.share * weights)
     keys, weights = merged(np.concatenate(all_keys), np.concatenate(all_weights))
     order = np.argsort(-np.abs(weights).round(12), kind="stable")

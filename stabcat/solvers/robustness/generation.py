@@ -18,7 +18,7 @@ from ...proofs.gap import bounds_meet
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import keys_of
-from ..extent.checkpoint import Checkpoint
+from ..checkpoint import Checkpoint, saved_states
 from ..pricing.screens import spread_of
 from .candidates import Candidates, Pricer
 from .cholesky import TILE, OutOfTime
@@ -75,8 +75,7 @@ class Generation(ABC):
         self.space, self.gap, self.workers, self.deadline = space, gap, workers, deadline
         self.pricer = Pricer(space, self.both_signs, workers, deadline)
         folder = checkpoints if space.n >= _CHECKPOINT_QUBITS else None
-        # The sign keeps apart the files of the two kinds.
-        self.checkpoint = Checkpoint(folder, space.rho if self.both_signs else -space.rho)
+        self.checkpoint = Checkpoint(folder, "keys", space.rho, self.both_signs)
         self.rounds, self.stalled, self._promise = 0, False, 1.0
         self.unit = max(space.rows, _SMALLEST_UNIT)
         self.climbs = space.n >= _CLIMBING_QUBITS[space.symmetric]
@@ -113,7 +112,7 @@ class Generation(ABC):
 
     def round(self) -> None:
         if not self.rounds:
-            self.start(self.checkpoint.load())
+            self.start(saved_states(self.checkpoint))
         self.rounds += 1
         if self.certified or self.deadline.expired:
             return

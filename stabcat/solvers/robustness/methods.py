@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ...errors import InputError
+from ...reduction.blocks import find_blocks, whole_block
+from ...reduction.permutations import is_symmetric
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import progress
 from ...runtime.workers import Workers
@@ -18,7 +20,6 @@ from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
 from ..extent.methods import ExtentProblem
 from .assembly import Parts, assemble, proved_answer
-from .blocks import find_blocks, is_symmetric, whole_block
 from .generalised_run import GeneralisedRun
 from .generation import Generation
 from .linear_run import LinearRun
@@ -27,7 +28,6 @@ from .spaces import PauliSpace, SymmetricSpace
 if TYPE_CHECKING:
     from ...catalogue.library import Catalogue
 
-ROBUSTNESS_QUBITS, GENERALISED_QUBITS, BASIS_QUBITS = 8, 6, 4
 # On fewer qubits, plain terms cost nothing and are easier to read.
 _SYMMETRIC_QUBITS = 4
 
@@ -46,11 +46,9 @@ def find_robustness(
     over its states in cvxpy.
     """
     if catalogue is None:
-        _require_at_most(rho, ROBUSTNESS_QUBITS, "The robustness")
         return _generate(rho, LinearRun, gap, workers, deadline, checkpoints)
     from .full_program import solve_full_program
 
-    _require_at_most(rho, BASIS_QUBITS, "The method basis")
     block = whole_block(rho, _tolerance(rho, gap))
     run, details = solve_full_program(block.rho, catalogue, gap, workers, deadline)
     return assemble(rho, [(block, run)], gap, deadline, details)
@@ -66,22 +64,27 @@ def find_generalised_robustness(
     """The least sum of weights on stabiliser projectors whose sum, less rho, is semidefinite."""
     vector = np.linalg.eigh(rho)[1][:, -1]
     if np.linalg.norm(rho - np.outer(vector, vector.conj())) > _tolerance(rho, gap):
-        _require_at_most(rho, GENERALISED_QUBITS, "The generalised robustness of a mixed state")
         return _generate(rho, GeneralisedRun, gap, workers, deadline, checkpoints)
-    # By Cauchy-Schwarz, the weights |c_s| |c|_1 cover the projector on the sum of c_s |s>.
     extent = ExtentProblem(vector, min(gap / 2, 1e-7), workers, deadline, checkpoints).by_search()
+    return from_extent(rho, vector, extent, gap, deadline)
+
+
+def from_extent(
+    rho: np.ndarray, vector: np.ndarray, extent: Answer, gap: float, deadline: Deadline
+) -> Answer:
+    """By Cauchy-Schwarz, the weights |c_s| |c|_1 cover the projector on the sum of c_s |s>."""
     assert extent.witness is not None
     sizes = np.abs(extent.decomposition.coefficients)
     terms = Decomposition(qubits_of(len(rho)), extent.decomposition.state_ids, sizes * sizes.sum())
+    # The lower bound says how far the witness may overlap a stabiliser state, whatever its scale.
     witness = np.outer(extent.witness, extent.witness.conj())
-    details = {**extent.details, "history": extent.details["history"][:-1]}
-    details["structure"] = {**details["structure"], "pure": True}
-    return proved_answer(rho, True, terms, None, witness, gap, deadline, details)
-
-
-def _require_at_most(rho: np.ndarray, most: int, job: str) -> None:
-    if (n := qubits_of(len(rho))) > most:
-        raise InputError(f"{job} takes at most {most} qubits, not {n}; use --keep to choose some.")
+    witness *= extent.lower / abs(np.vdot(extent.witness, vector)) ** 2
+    details = {**extent.details, "history": []}
+    if not extent.is_reused:  # an imported provenance may hold anything
+        details["structure"] = {**details["structure"], "pure": True}
+        details["history"] = extent.details["history"][:-1]
+    answer = proved_answer(rho, True, terms, None, witness, gap, deadline, details)
+    return replace(answer, is_reused=extent.is_reused)
 
 
 def _tolerance(rho: np.ndarray, gap: float) -> float:

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...reduction.permutations import pauli_orbits
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import POWERS_OF_I
 from ...stabiliser.counting import qubits_of
@@ -30,15 +31,12 @@ class PauliSpace:
         self.n, self.real = qubits_of(len(rho)), not np.iscomplexobj(rho)
         x, z = np.divmod(np.arange(rho.size), len(rho))
         self._paulis = np.flatnonzero(np.bitwise_count(x & z) & self.real == 0)
-        labels = self._labels(x[self._paulis], z[self._paulis])
+        labels = pauli_orbits(self.n)[self._paulis] if self.symmetric else self._paulis
         _, classes, self.sizes = np.unique(labels, return_inverse=True, return_counts=True)
         self._classes, self.rows = classes, len(self.sizes)
         self._class_of = np.zeros(rho.size, np.uint16 if self.rows <= 1 << 15 else np.uint32)
         self._class_of[self._paulis] = classes
         self.target = self.coordinates(rho)
-
-    def _labels(self, x: np.ndarray, z: np.ndarray) -> np.ndarray:
-        return x << self.n | z
 
     def coordinates(self, matrix: np.ndarray) -> np.ndarray:
         vector = pauli_vector(np.ascontiguousarray(matrix, np.complex128))
@@ -113,10 +111,6 @@ class SymmetricSpace(PauliSpace):
     """
 
     symmetric = True
-
-    def _labels(self, x: np.ndarray, z: np.ndarray) -> np.ndarray:
-        counts = np.bitwise_count([x & ~z, x & z, z & ~x]).astype(np.int64)
-        return (self.n + 1) ** np.arange(3) @ counts
 
     def congruence(self, matrix: np.ndarray) -> np.ndarray:
         return np.array([self.coordinates(matrix @ sum_ @ matrix) for sum_ in self._class_sums])

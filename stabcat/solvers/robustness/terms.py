@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
+from ...reduction.permutations import exchange_order
 from ...stabiliser.amplitudes import amplitude_rows, identify_rows
 from ..extent.vertex import to_vertex
-from ..symmetry import exchange_order
 from .columns import Columns
 from .spaces import PauliSpace
 

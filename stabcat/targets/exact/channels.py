@@ -7,20 +7,20 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ...fields.cyclotomic import ZERO, Cyclotomic, FieldTooLarge
+from ..keep import Keep
 from ..noise import ON_EACH_QUBIT, Noise
-from ..preparation import Preparation
 from .state import ExactState, NeverExact, NotExact
 
 _MOST_PRODUCTS = 2_000_000
 _DIGITS_MEANT, _LARGEST_DENOMINATOR = 12, 10**6
 
 
-def exactly_prepared(state: ExactState, preparation: Preparation) -> ExactState:
-    if preparation.keep:
-        state = _reduced(state, [qubit - 1 for qubit in preparation.keep])
-    if preparation.noise and (preparation.noise.strength or preparation.noise.is_rounded):
-        state = _with_noise(state.as_matrix(), preparation.noise)
-    return state
+def exactly_after(state: ExactState, step: Keep | Noise) -> ExactState:
+    if isinstance(step, Keep):
+        if max(step.qubits) > state.n:
+            raise NeverExact("it has another number of qubits")
+        return _reduced(state, [qubit - 1 for qubit in step.qubits])
+    return _with_noise(state.as_matrix(), step) if step.strength or step.is_rounded else state
 
 
 def _reduced(state: ExactState, axes: list[int]) -> ExactState:

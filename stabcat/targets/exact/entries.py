@@ -21,8 +21,8 @@ import numpy as np
 from ...errors import InputError
 from ...fields.cyclotomic import IMAGINARY_UNIT, MAX_DEGREE, ZERO, Cyclotomic
 from ...fields.grammar import NumberTooLong, parse
+from ...fields.limits import MAX_ENTRY_BITS, MAX_STATE_BITS
 from ...reading.formats.formula import formula_in
-from ...reading.limits import MAX_VECTOR_QUBITS
 from ...reading.nested import is_exact_proof
 from ...reading.objects.classes import is_a
 from ...reading.text.arithmetic import FormulaError, Ket
@@ -30,12 +30,12 @@ from ...reading.text.cells import cell_value, is_number
 from ...reading.text.decoding import plain, without_remarks
 from ...reading.text.written import Written, written
 from ...reading.transcript import Transcript
+from ...stabiliser.counting import MAX_VECTOR_QUBITS
 from .state import ExactState, NeverExact, NotExact, PastLimit
 
 Cell = tuple[complex, Cyclotomic]
 
 _FLOATS = "its entries are floats"
-_MOST_BITS, _WIDEST = 1 << 25, 1 << 17  # of all entries, and of one times their order
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
 
 
@@ -67,7 +67,7 @@ def within_limits(numbers: Iterable[Cyclotomic]) -> list[Cyclotomic]:
         longest, order = max(longest, number.bits), lcm(order, number.order)
         # Dividing by a number takes a time that grows with its field.
         widest = max(longest, denominator.bit_length()) * min(order, MAX_DEGREE)
-        if bits > _MOST_BITS or widest > _WIDEST:
+        if bits > MAX_STATE_BITS or widest > MAX_ENTRY_BITS:
             raise NumberTooLong("The exact entries, or their common denominator, are too long.")
         taken.append(number)
     return taken

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -12,11 +12,13 @@ from ...fields.cyclotomic import FieldTooLarge
 from ...fields.recognising import recognise
 from ...reading.transcript import MOST_ENTRIES, Transcript
 from ...runtime.reporting import note
-from ..cores import EXACT_DISTANCE, Core, circuit_of
-from ..preparation import Preparation
-from ..recorded import RECOGNISED_IN, RECOGNISED_WITHIN, distance_between
+from ...stabiliser.density import distance_between
+from ..cores import EXACT_DISTANCE, Reduction, circuit_of
+from ..keep import Keep
+from ..noise import Noise
+from ..step import Recognition, Step
 from ..target import Target
-from .channels import exactly_prepared
+from .channels import exactly_after
 from .circuits import core_of, exactly_run
 from .entries import exactly_written
 from .names import exactly_named
@@ -28,27 +30,27 @@ _FINE, _COARSE = (1e-12, 1e-9), (5e-8, 3e-7, 3e-6)
 _OF_STABILISERS = ("stim", "generators")
 
 
-def exact_state(target: Target, preparation: Preparation) -> ExactState:
-    """`target` has been through the preparation, and may be a core. Raises `NotExact`."""
+def exact_state(target: Target) -> ExactState:
+    """It goes through the same steps as the target did. Raises `NotExact`."""
     if target.core and target.core["distance"] > EXACT_DISTANCE:
         raise NotExact(f"it has a small core only to within {target.core['distance']:.1e}")
     transcript = target.transcript or Transcript()
     try:
-        return as_written(transcript, preparation, target.state, target.core)
+        return as_written(transcript, target.steps, target.state)
     except NeverExact:
         raise
     except NotExact as error:
         reason = str(error)
     # What --keep and --noise make of simple numbers may be too long to recognise.
-    is_changed = transcript.numbers is not None and bool(preparation or target.core)
+    is_changed = transcript.numbers is not None and bool(target.steps)
     for tolerance in _FINE + _COARSE * _may_be_rounded(transcript):
         if is_changed and (read := _recognised(transcript.numbers, tolerance)):
             with _unless_never_exact():
                 read = _in_our_order(read, transcript)
-                return _carried(read, preparation, target.state, target.core, RECOGNISED_WITHIN)
+                return _carried(read, target.steps, target.state, Recognition.tolerance)
         if state := _recognised(target.state, tolerance):
             with _unless_never_exact():
-                return _carried(state, Preparation(), target.state, None, RECOGNISED_WITHIN)
+                return _carried(state, (), target.state, Recognition.tolerance)
     raise NotExact(f"{reason}, and no simple exact state is close to it")
 
 
@@ -69,9 +71,9 @@ def moved_to(state: ExactState, target: Target) -> Target:
     floats = state.floats()
     if (distance := distance_between(floats, target.state)) <= EXACT_DISTANCE:
         return target
-    note(f"{target.given} is {distance:.1e} from an exact state, which the result is about.")
+    note(f"{target.name} is {distance:.1e} from an exact state, which the result is about.")
     phase = 1 if state.is_mixed else np.exp(1j * np.angle(np.vdot(floats, target.state)))
-    return replace(target, state=floats * phase, given=RECOGNISED_IN + target.given)
+    return target.after(Recognition(), floats * phase)
 
 
 @contextmanager
@@ -85,9 +87,7 @@ def _unless_never_exact() -> Iterator[None]:
         pass
 
 
-def as_written(
-    transcript: Transcript, preparation: Preparation, floats: np.ndarray, core: Core | None
-) -> ExactState:
+def as_written(transcript: Transcript, steps: Sequence[Step], floats: np.ndarray) -> ExactState:
     try:
         if transcript.format_name == "name":
             state = exactly_named(transcript.content)
@@ -99,7 +99,7 @@ def as_written(
             state = _in_our_order(exactly_written(transcript), transcript)
     except FieldTooLarge:
         raise NotExact("its numbers need too large a cyclotomic field") from None
-    return _carried(state, preparation, floats, core, SAME_STATE)
+    return _carried(state, steps, floats, SAME_STATE)
 
 
 def _recognised(floats: np.ndarray | None, tolerance: float) -> ExactState | None:
@@ -119,23 +119,20 @@ def _in_our_order(state: ExactState, transcript: Transcript) -> ExactState:
 
 
 def _carried(
-    state: ExactState,
-    preparation: Preparation,
-    floats: np.ndarray,
-    core: Core | None,
-    allowed: float,
+    state: ExactState, steps: Sequence[Step], floats: np.ndarray, allowed: float
 ) -> ExactState:
     """Take the state the way that its floats went, and check that it ends where they did."""
     if state.is_mixed and not state.is_hermitian:
         raise state.unlike_its_floats("its matrix is not exactly Hermitian")
     try:
-        state = exactly_prepared(state, preparation)
-        if floats.ndim == 1:
-            state = state.as_vector()
-        if core:
-            state = core_of(state, circuit_of(core), len(floats).bit_length() - 1)
-        if floats.ndim == 2:
-            state = state.as_matrix()
+        for step in steps:
+            if isinstance(step, Keep | Noise):
+                state = exactly_after(state, step)
+            elif isinstance(step, Reduction):
+                if state.n != step.core["n"]:
+                    raise NeverExact("it has another number of qubits")
+                state = core_of(state.as_vector(), circuit_of(step.core), max(step.nullity, 1))
+        state = state.as_vector() if floats.ndim == 1 else state.as_matrix()
     except FieldTooLarge:
         raise NeverExact("its numbers need too large a cyclotomic field") from None
     if 1 << state.n != len(floats) or not distance_between(state.floats(), floats) <= allowed:

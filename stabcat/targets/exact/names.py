@@ -6,8 +6,8 @@ from functools import reduce
 
 from ...fields.cyclotomic import IMAGINARY_UNIT, Cyclotomic, FieldTooLarge
 from ...reading.limits import quoted
+from ...stabiliser.counting import MAX_VECTOR_QUBITS
 from ..angles import angle_in
-from ..cores import MOST_WIDE_QUBITS
 from ..named import Factor, family_of, named_factors
 from .state import ExactState, NeverExact
 
@@ -21,7 +21,7 @@ def exactly_named(name: str) -> ExactState:
     >>> exactly_named("t^2").dense()[3] == IMAGINARY_UNIT
     True
     """
-    factors = [_exact_factor(factor) for factor in named_factors(name, MOST_WIDE_QUBITS)]
+    factors = [_exact_factor(factor) for factor in named_factors(name, MAX_VECTOR_QUBITS)]
     try:
         return reduce(ExactState.times, factors)
     except FieldTooLarge:

@@ -111,7 +111,7 @@ def test_a_stopped_run_has_bounds_and_resumes(alpha, tmp_path, monkeypatch):
     [checkpoint] = tmp_path.glob("*.sums")
     content = checkpoint.read_bytes()
     assert run(state).value == pytest.approx(expected, abs=1e-13) and len(started) == 12
-    checkpoint.write_bytes(content[:-1] + b"\0")
+    checkpoint.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
     assert run(state).certified and len(started) == 32
 
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from oracles import all_stabiliser_states, random_clifford_image, random_stabiliser_state
 
 import stabcat
-from stabcat.solvers.factors import factor_masks
+from stabcat.reduction.factors import factor_masks
+from stabcat.reduction.frame import Frame
 from stabcat.solvers.rank import annealing
 from stabcat.solvers.rank.cuts import halves, promising_cuts
-from stabcat.solvers.rank.frame import Frame
 from stabcat.solvers.rank.products import shortest_product
 from stabcat.solvers.rank.terms import Terms
 from stabcat.solvers.rank.triple_walk import third_states, walk
@@ -118,10 +118,10 @@ def test_the_frame_undoes_a_random_clifford(seed):
     vector = random_clifford_image(reduce(np.kron, parts), seed)
     frame = Frame.of(vector)
     assert sorted(mask.bit_count() for mask in factor_masks(frame.magic)) == [1, 1, 2]
-    terms = frame.lift(Terms.computational(frame.magic))
+    terms = Terms.computational(frame.magic).through(frame.lift)
     assert_stabiliser_states(terms.rows)
     assert terms.distance(vector) < 1e-12
-    assert frame.restrict(Terms.computational(vector)).distance(frame.magic) < 1e-12
+    assert Terms.computational(vector).through(frame.restrict).distance(frame.magic) < 1e-12
 
 
 @given(st.integers(1, 63), seeds)

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from oracles import all_stabiliser_states, random_clifford_image
 
+import stabcat
 from stabcat.errors import InputError
 
 
@@ -81,6 +82,6 @@ def test_bounds_hold_whenever_time_runs_out(solve, states, expiring, questions):
     assert not answer.certified and answer.lower < solve(rho, True).value < answer.upper
 
 
-def test_a_large_mixed_state_is_refused(solve, states):
-    with pytest.raises(InputError, match="at most 6 qubits"):
-        solve(states.ginibre(7), True)
+def test_a_large_mixed_state_is_refused(states):
+    with pytest.raises(InputError, match="at most 6"):
+        stabcat.robustness(states.ginibre(7), generalised=True)

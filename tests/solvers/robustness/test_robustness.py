@@ -3,6 +3,7 @@ import pytest
 from oracles import all_stabiliser_states, random_clifford_image, random_stabiliser_state
 from scipy.optimize import linprog
 
+import stabcat
 from stabcat.catalogue.library import Catalogues
 from stabcat.errors import InputError
 from stabcat.solvers.robustness import generation, linear_run, newton
@@ -202,5 +203,5 @@ def test_the_full_program_keeps_a_deadline(solve, states, expiring):
 def test_refusals(solve, states):
     with pytest.raises(InputError, match="lacks states"):
         solve(states.ginibre(2), catalogue=Catalogues().obtain(2, True))
-    with pytest.raises(InputError, match="at most 8 qubits"):
-        solve(np.eye(512) / 512)
+    with pytest.raises(InputError, match="at most 8"):
+        stabcat.robustness(np.eye(512) / 512)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from oracles import random_clifford_image
 
 import stabcat
-from stabcat.solvers.structure import find_structure
+from stabcat.reduction.structure import find_structure
 
 
 def shuffled(vector, seed):

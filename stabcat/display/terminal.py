@@ -9,18 +9,32 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from decimal import Decimal
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
-from stabcat.display.summary import cell_text, printable
-
 _GAP = "  "
 _NUMBERS = {int, float, Decimal}
 _ROWS_AT_ONCE = 2000
+
+
+def printable(text: str) -> str:
+    r"""Spell out control characters, which could otherwise steer a terminal or break a line.
+
+    >>> print(printable("a\nb"))
+    a\nb
+    """
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else printable(str(value))
 
 
 def _length(text: str) -> int:
@@ -49,13 +63,6 @@ def _wrapped(text: str, width: float) -> list[str]:
     if _length(text) <= width:
         return [text]
     return textwrap.wrap(text, max(1, int(width)), break_long_words=False, break_on_hyphens=False)
-
-
-def complain(message: str) -> None:
-    """Write a note or an error on standard error."""
-    if sys.stderr is not None:
-        with suppress(OSError):  # a closed standard error must not end the computation
-            print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
 def print_json(value: Any) -> None:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiling import kernel
-from ...stabiliser.amplitudes import POWERS_OF_I
-from ...stabiliser.bits import leading_bit, popcount
-from ...stabiliser.clifford_circuit import CliffordCircuit, Gate
-from ...stabiliser.counting import qubits_of
+from ..runtime.compiling import kernel
+from ..stabiliser.amplitudes import POWERS_OF_I
+from ..stabiliser.bits import leading_bit, popcount
+from ..stabiliser.clifford_circuit import CliffordCircuit, Gate
+from ..stabiliser.counting import qubits_of
 from .drawing import Unsigned, candidate_group, product, subgroup
 
 

@@ -1,4 +1,4 @@
-"""Vectors that permutations of the qubits leave unchanged."""
+"""Vectors and matrices that permutations of the qubits leave unchanged."""
 
 from __future__ import annotations
 
@@ -16,14 +16,12 @@ def exchange_order(n: int, first: int, second: int) -> np.ndarray:
     return index ^ (differ << first) ^ (differ << second)
 
 
-def exchange_links(vector: np.ndarray, tolerance: float = 0.0) -> int:
-    """Bit i says that exchanging bits i and i + 1 of the index keeps the vector.
-
-    No amplitude may change by more than the tolerance.
-    """
-    n = qubits_of(len(vector))
-    changes = (np.abs(vector - vector[exchange_order(n, i, i + 1)]).max() for i in range(n - 1))
-    return sum(bool(change <= tolerance) << i for i, change in enumerate(changes))
+def exchange_links(state: np.ndarray, tolerance: float = 0.0) -> int:
+    """Bit i says that exchanging bits i and i + 1 of the index moves it by that 2-norm at most."""
+    n = qubits_of(len(state))
+    orders = (exchange_order(n, i, i + 1) for i in range(n - 1))
+    changes = (np.abs(state - state[np.ix_(*[order] * state.ndim)]) for order in orders)
+    return sum(bool((change**2).sum() <= tolerance**2) << i for i, change in enumerate(changes))
 
 
 def dicke_basis(n: int) -> np.ndarray:
@@ -39,5 +37,11 @@ def from_dicke(coordinates: np.ndarray) -> np.ndarray:
     return amplitudes[np.bitwise_count(np.arange(1 << n))]
 
 
-def is_symmetric(vector: np.ndarray, tolerance: float = 0.0) -> bool:
-    return exchange_links(vector, tolerance) == len(vector) // 2 - 1
+def is_symmetric(state: np.ndarray, tolerance: float = 0.0) -> bool:
+    return exchange_links(state, tolerance) == len(state) // 2 - 1
+
+
+def pauli_orbits(n: int) -> np.ndarray:
+    """For each Pauli x * 2^n + z, a number that it shares only with its permutations."""
+    x, z = np.divmod(np.arange(4**n), 1 << n)
+    return (n + 1) ** np.arange(3) @ np.bitwise_count([x & ~z, x & z, z & ~x]).astype(np.int64)

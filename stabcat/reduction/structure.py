@@ -2,7 +2,7 @@
 
 A Pauli that stabilises a vector makes it a Clifford image of |0> times a vector on one qubit
 fewer, with the same extent and fidelity. Both are also multiplicative where a factor has at most
-three qubits; `overlaps/products.py` says why, and what larger factors need.
+three qubits; `solvers/overlaps/products.py` says why, and what larger factors need.
 """
 
 from __future__ import annotations
@@ -14,15 +14,15 @@ from math import prod
 import numpy as np
 
 from ..stabiliser.counting import qubits_of
-from ..stabiliser.pauli_action import Eigenspace, apply_pauli, spectrum
+from .embedding import Embedding
 from .factors import factor, factor_masks, places_in_factor
-from .group import Embedding, Group
+from .group import Group
 from .group_finding import find_group
-from .symmetry import is_symmetric
+from .paulis import halves
+from .permutations import is_symmetric
+from .realness import ROUNDING, real_if_possible
 
 SMALL_FACTOR = 3
-# Structure that holds to this is rounding. What is left over is still charged to the bounds.
-ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,19 +77,17 @@ def find_structure(
     >>> find_structure(np.kron(np.eye(4)[1], np.arange(16.0) ** 2)).describe()
     {'qubits_removed': 2, 'factor_qubits': [4], 'real': True, 'symmetries': 1}
     """
-    sources, weights = np.arange(len(vector)), np.ones(len(vector), complex)
-    rest = vector / np.linalg.norm(vector)
+    embedding, rest = Embedding.identity(len(vector)), vector / np.linalg.norm(vector)
     while _large_count(masks := factor_masks(rest, tolerance)[::-1]):
-        if (space := _eigenspace(rest, tolerance)) is None:
+        if not (found := halves(rest, tolerance)):
             break
-        rest = space.restrict(rest)
-        rest /= np.linalg.norm(rest)
-        sources, weights = space.sources[sources], weights * space.weights[sources]
+        [(inner, rest)] = found
+        embedding, rest = embedding.after(inner), rest / np.linalg.norm(rest)
     parts = [rest]
     if len(masks) > 1 and (splits_large or _large_count(masks) < 2):
-        parts, sources = [factor(rest, mask) for mask in masks], _places(len(rest), masks)[sources]
+        parts = [factor(rest, mask) for mask in masks]
+        embedding = embedding.after(Embedding(_places(len(rest), masks), np.ones(len(rest))))
     factors = [real_if_possible(part, tolerance) for part in parts]
-    embedding = Embedding(sources, weights)
     outer = embedding if len(factors) == 1 and len(rest) < len(vector) else None
     groups = [
         _group(part, tolerance, outer) if len(part) >> symmetric_from else _trivial(part)
@@ -101,8 +99,7 @@ def find_structure(
 def real_structure(vector: np.ndarray) -> Structure:
     """Only that the vector may be real up to a phase: for methods that work on a whole n."""
     whole = real_if_possible(vector / np.linalg.norm(vector))
-    identity = Embedding(np.arange(len(vector)), np.ones(len(vector), complex))
-    return _fitted(vector, [whole], [_trivial(whole)], identity)
+    return _fitted(vector, [whole], [_trivial(whole)], Embedding.identity(len(vector)))
 
 
 def _fitted(
@@ -114,15 +111,6 @@ def _fitted(
     scale = complex(np.vdot(image, vector))
     error = float(np.linalg.norm(vector - scale * image))
     return Structure(tuple(factors), tuple(groups), embedding, scale, error)
-
-
-def real_if_possible(unit: np.ndarray, tolerance: float = ROUNDING) -> np.ndarray:
-    """A real array if some global phase makes the vector real, and otherwise the vector."""
-    largest = unit[np.abs(unit).argmax()]
-    turned = unit * (abs(largest) / largest)
-    if np.iscomplexobj(turned):  # the phase of one amplitude carries all of its noise
-        turned = turned * np.exp(-0.5j * np.angle(turned @ turned))
-    return turned.real.copy() if np.linalg.norm(turned.imag) < tolerance else unit
 
 
 def _trivial(part: np.ndarray) -> Group:
@@ -148,14 +136,3 @@ def _places(dimension: int, masks: list[int]) -> np.ndarray:
     for mask in masks:
         places = places << mask.bit_count() | places_in_factor(dimension, mask)
     return places
-
-
-def _eigenspace(unit: np.ndarray, tolerance: float) -> Eigenspace | None:
-    """That of a Pauli which stabilises the vector. The lightest lie within one factor."""
-    nearly = np.flatnonzero(spectrum(unit) > 1 - 1e-13 - tolerance**2)[1:].tolist()
-    for pauli in sorted(nearly, key=lambda p: (p // len(unit) | p % len(unit)).bit_count()):
-        moved = apply_pauli(pauli, unit)
-        sign = 1 if np.vdot(moved, unit).real > 0 else -1
-        if np.linalg.norm(sign * moved - unit) < tolerance:
-            return Eigenspace(len(unit), pauli, sign)
-    return None

@@ -88,7 +88,8 @@ def test_a_wide_state_has_its_core_s_value(measure, tmp_path):
     assert checked.certified and not checked.unchecked
     assert not stabcat.verify(result, input=planted("t^3", 12, seed=1)).passed
     assert MEASURES[measure](state).id == result.id
-    assert MEASURES[measure](result.target).core is None
+    bare = MEASURES[measure](result.target)
+    assert bare.core is None and bare.reused == (measure != "nullity")
 
     stabcat.export_results(tmp_path / "export")
     stabcat.import_(tmp_path / "export", home=tmp_path / "other")
@@ -120,7 +121,9 @@ def test_terms_are_shown_on_all_the_qubits(cli):
 
 
 @pytest.mark.parametrize("tilt", [1e-9, 3e-6])
-def test_a_near_core_gets_only_the_certificate_that_its_distance_allows(tilt):
+def test_a_near_core_gets_only_the_certificate_that_its_distance_allows(tilt, monkeypatch):
+    for name in ("extent.Extent", "rank.Rank"):  # as if the exact core were too large
+        monkeypatch.setattr(f"stabcat.quantities.{name}.prefers_exact_core", False)
     # T^3 times a slightly tilted qubit, whose extent and fidelity are known exactly.
     qubit = np.array([np.sqrt(1 - tilt**2), tilt])
     state = output_of(random_circuit(14, 0), np.kron(stabcat.amplitudes("t^3"), qubit), 14)

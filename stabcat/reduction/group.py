@@ -11,30 +11,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
 
 from ..stabiliser.counting import qubits_of
 from ..stabiliser.pauli_action import apply_pauli
+from .embedding import Embedding
 
 _ROUNDING = 1e-13
-
-
-class Embedding(NamedTuple):
-    """An isometry that keeps stabiliser states: entry j is `weights[j]` times `sources[j]`."""
-
-    sources: np.ndarray
-    weights: np.ndarray
-
-    def lift(self, rows: np.ndarray) -> np.ndarray:
-        return rows[..., self.sources] * self.weights
-
-    def restrict(self, rows: np.ndarray) -> np.ndarray:
-        """The adjoint, which takes a stabiliser state to a multiple of one, or to zero."""
-        used = np.flatnonzero(self.weights)
-        places = used[np.argsort(self.sources[used])].reshape(self.sources[used].max() + 1, -1)
-        return (rows[..., places] * self.weights[places].conj()).sum(axis=-1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...runtime.compiling import kernel
-from ...stabiliser.bits import leading_bit
+from ..runtime.compiling import kernel
+from ..stabiliser.bits import leading_bit
 
 Unsigned = tuple[int, int]
 

@@ -5,12 +5,12 @@ from oracles import random_clifford_image
 from symmetric_states import SYMMETRIES, fixed_by, ising, permuted, random_vector, shift, with_noise
 
 import stabcat
-from stabcat.solvers.group_finding import find_group
+from stabcat.reduction.group_finding import find_group
+from stabcat.reduction.structure import find_structure
 from stabcat.solvers.overlaps.closest import closest_state
 from stabcat.solvers.overlaps.cover import branch_code, lift
 from stabcat.solvers.overlaps.orbits import enter_branch, first_of_orbits, new_orbits
 from stabcat.solvers.overlaps.search import search
-from stabcat.solvers.structure import find_structure
 from stabcat.stabiliser.pauli_action import apply_pauli
 
 

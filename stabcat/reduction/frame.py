@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...stabiliser.counting import qubits_of
-from ...stabiliser.pauli_action import anticommute, apply_pauli, spectrum
-from .terms import DUST, Terms
+from ..stabiliser.counting import qubits_of
+from ..stabiliser.pauli_action import anticommute, apply_pauli, spectrum
+from .realness import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,18 +39,17 @@ class Frame:
         for _, x_bar in pairs:
             basis = np.concatenate([basis, apply_pauli(x_bar, basis)])
         amplitudes = basis.conj() @ vector
-        support = np.flatnonzero(np.abs(amplitudes) > DUST)
+        support = np.flatnonzero(np.abs(amplitudes) > ROUNDING)
         varying = np.bitwise_or.reduce(support ^ support[0])
         kept = (np.arange(len(vector)) ^ support[0]) & ~varying == 0
         return cls(basis[kept], amplitudes[kept])
 
-    def lift(self, terms: Terms) -> Terms:
-        """A decomposition of the vector, from one of `magic`."""
-        return Terms.of(terms.rows @ self.basis, terms.coefficients)
+    def lift(self, rows: np.ndarray) -> np.ndarray:
+        return rows @ self.basis
 
-    def restrict(self, terms: Terms) -> Terms:
-        """A decomposition of `magic`, from one of the vector, and no longer."""
-        return Terms.of(terms.rows @ self.basis.conj().T, terms.coefficients)
+    def restrict(self, rows: np.ndarray) -> np.ndarray:
+        """The adjoint, which takes a stabiliser state to a multiple of one, or to zero."""
+        return rows @ self.basis.conj().T
 
 
 def _heaviest_basis(vector: np.ndarray) -> list[int]:

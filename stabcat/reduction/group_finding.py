@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..stabiliser.counting import qubits_of
-from .group import Embedding, Group, Operation, generic_rows, on_every_qubit
-from .symmetry import dicke_basis, from_dicke
+from .embedding import Embedding
+from .group import Group, Operation, generic_rows, on_every_qubit
+from .permutations import dicke_basis, from_dicke
 
 # Every character is a power of this root of unity: 2520 for the orders of permutations of ten
 # qubits and of Cliffords, and 8 for the Cliffords' own phases.

@@ -1,0 +1,31 @@
+"""From a certificate to the result for an input. Nowhere else are a result's bounds derived."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..proofs.closed_form import closed_form_for
+from ..proofs.gap import bounds_meet
+from ..quantities.quantity import Proved, Quantity
+from ..quantities.settings import saved_gap, settings_of
+from ..result_store.certificate import Certificate, own_bounds
+from ..result_store.result import Result
+from ..targets.cores import Core
+
+
+def result_for(quantity: Quantity, certificate: Certificate, core: Core | None) -> Result:
+    """Of an input's steps only the one to its core moves the bounds, by the distance from it."""
+    result: Result = certificate
+    if core:
+        gap = saved_gap(result, quantity.measure.gap)
+        on_core = Proved(result.value, result.lower, result.upper, gap, [])
+        value, lower, upper, *_ = quantity.widened(on_core, core, settings_of(result))
+        certified = result.certified and bounds_meet(lower, upper, gap)
+        provenance = result.provenance | own_bounds(certificate)
+        if result.certified and not certified:
+            provenance["status"] = "limited by the distance from the core"
+        result = replace(result, value=value, lower=lower, upper=upper, certified=certified)
+        result = replace(result, core=core, provenance=provenance)
+    if not result.certified or quantity.is_whole:
+        return replace(result, closed_form=None)
+    return replace(result, closed_form=closed_form_for(result.target, result.lower, result.upper))

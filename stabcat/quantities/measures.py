@@ -1,0 +1,45 @@
+"""The table of quantities, with what each takes. It loads none of them, so start-up stays short."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..proofs.gap import DEFAULT_GAP, MIXED_GAP
+from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS
+
+
+class Measure(NamedTuple):
+    """The command that computes a quantity, the most qubits that it takes, and its default gap.
+
+    `wide` is for a pure state whose core has at most `pure` qubits. 0 means none at all.
+    `certifies` is false where a result has done its job although its bounds do not meet.
+    """
+
+    command: str
+    pure: int = MAX_QUBITS
+    mixed: int = 0
+    wide: int = MAX_VECTOR_QUBITS
+    gap: float = 0.0
+    certifies: bool = True
+
+
+# By the saved name, which is also that of the quantity's file.
+MEASURES = {
+    "extent": Measure("solve", gap=DEFAULT_GAP),
+    "fidelity": Measure("fidelity", mixed=8, gap=DEFAULT_GAP),
+    "robustness": Measure("robustness", pure=8, mixed=8, gap=MIXED_GAP),
+    "generalised_robustness": Measure("robustness --generalised", pure=8, mixed=6, gap=MIXED_GAP),
+    "entropy": Measure("entropy", pure=20, mixed=12, gap=DEFAULT_GAP),
+    "nullity": Measure("nullity", pure=MAX_VECTOR_QUBITS),
+    "rank": Measure("rank", certifies=False),
+    "approximate_rank": Measure("sparsify", wide=0, certifies=False),
+}
+
+
+def measures() -> dict[str, Measure]:
+    """Each quantity that stabcat computes, by its saved name, with its command and its limits.
+
+    >>> measures()["extent"]
+    Measure(command='solve', pure=10, mixed=0, wide=24, gap=1e-07, certifies=True)
+    """
+    return dict(MEASURES)

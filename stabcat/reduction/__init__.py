@@ -1,0 +1,1 @@
+"""Structure that makes a state smaller: Pauli symmetries, factors, realness and permutations."""

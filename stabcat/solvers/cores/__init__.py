@@ -1,1 +1,0 @@
-"""The stabiliser group of a large vector, and the small state that is left without it."""
