@@ -30,6 +30,9 @@ def read_array(array: np.ndarray, source: Source, pairs_are_usual: bool = False)
     if array.size > MAX_NUMBERS:
         _check_large(array.squeeze(), source)
     array = _as_complex(array, source).squeeze()
+    if source.wants_operators:
+        is_pairs = array.ndim > 2 and array.shape[-1] == 2 != array.shape[-2]
+        return join_parts(array[..., 0], array[..., 1]) if is_pairs else array
     if source.says("interleaved"):
         return _read_interleaved(array.ravel(), source)
     if array.size == 0 or source.says("flat"):

@@ -45,14 +45,25 @@ def file_bytes(path: Path, source: Source) -> bytes:
     return data
 
 
+_last_input: tuple[object, bytes] = (None, b"")
+
+
 def standard_input_bytes(source: Source) -> bytes:
+    """What has been read is kept, since several readers may look at it in turn."""
+    global _last_input
     if sys.stdin is None:
         raise InputError(f"{source} is closed, so there are no amplitudes to read.")
-    if sys.stdin.isatty():
+    is_new = _last_input[0] is not sys.stdin
+    data = b"" if is_new else _last_input[1]
+    if is_new and sys.stdin.isatty():
         note("Reading amplitudes from the terminal; end them with Ctrl-D.")
-    data = getattr(sys.stdin, "buffer", sys.stdin).read(most_bytes(source.most_qubits) + 1)
+    if is_new or not sys.stdin.isatty():
+        room = max(0, most_bytes(source.most_qubits) + 1 - len(data))
+        more = getattr(sys.stdin, "buffer", sys.stdin).read(room)
+        data += more.encode() if isinstance(more, str) else more
+    _last_input = sys.stdin, data
     source.check_bytes(len(data))
-    return data.encode() if isinstance(data, str) else data
+    return data
 
 
 def read_bytes(data: bytes, source: Source) -> Reading:

@@ -64,12 +64,17 @@ def may_be_density(matrix: np.ndarray) -> bool:
     return looks_like_density(matrix) or is_plainly_density(matrix)
 
 
+def is_unitary(matrix: np.ndarray) -> bool:
+    if matrix.ndim != 2 or len(matrix) != len(matrix.T) or not np.abs(matrix).max() < 2:
+        return False
+    return np.allclose(matrix @ matrix.conj().T, np.eye(len(matrix)), atol=0.01)
+
+
 def is_operator(matrix: np.ndarray) -> bool:
     """Whether a matrix is a gate or a Hamiltonian, and not a vector of norm 1 set out in rows."""
     if len(matrix) != len(matrix.T) or not 0 < np.abs(matrix).max() < 1e100:
         return False
-    is_unitary = np.allclose(matrix @ matrix.conj().T, np.eye(len(matrix)), atol=0.01)
-    return is_unitary or (
+    return is_unitary(matrix) or (
         np.allclose(matrix, matrix.conj().T) and not is_normalised(matrix.ravel())
     )
 
@@ -79,6 +84,11 @@ def density_matrix(matrix: np.ndarray, source: Source, way_out: str = "") -> np.
     check_finite(matrix, source.name)
     shape = " by ".join(map(str, matrix.shape))
     is_estimate = is_estimate_of_density(matrix)
+    if not is_estimate and is_unitary(matrix) and not source.says("density"):
+        raise source.fault(
+            f"is a unitary {shape} matrix, and so no density matrix; for a gate, use --gate"
+            + ", or --read-as density for a mixed state" * looks_like_density(matrix)
+        )
     if not is_estimate and not looks_like_density(matrix):
         raise InputError(
             f"{source} is a {shape} matrix, but no density matrix, "

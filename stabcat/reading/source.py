@@ -19,6 +19,7 @@ from .transcript import Transcript
 
 COLUMN_WORDS = ("index", "bits", "amplitude", "re", "im", "abs", "phase", "degrees", "skip")
 _LAYOUT_WORDS = ("density", "flat", "interleaved", "probabilities", "decimal-comma")
+COUNTS_WORDS = ("counts", "reversed-outcomes")
 _MEANINGS = {
     "density": "a density matrix",
     "flat": "amplitudes row by row",
@@ -44,7 +45,8 @@ class Source:
     that holds the file, and None for anything that is no file. `most_qubits` is the size of the
     largest vector that the caller takes, from which the other limits follow. `part` is the name of
     the variable, key, sheet or column that is being read. `keeps_idle_qubits` is for a caller that
-    counts on each qubit's number, so that a circuit must lose none.
+    counts on each qubit's number, so that a circuit must lose none. `repairs` is `--repair`.
+    `wants_operators` is for a caller that takes square matrices as they are, and not as states.
 
     The copies of a source share one `transcript`.
     """
@@ -56,6 +58,8 @@ class Source:
     most_qubits: int = MAX_QUBITS
     part: str = ""
     keeps_idle_qubits: bool = False
+    repairs: bool = False
+    wants_operators: bool = False
     transcript: Transcript = field(default_factory=Transcript, compare=False)
 
     def __str__(self) -> str:
@@ -119,6 +123,11 @@ class Source:
         return tuple(w for w in self.words if w.lower() not in COLUMN_WORDS + _LAYOUT_WORDS)
 
     def check_names_used(self, available: Iterable[str] = ()) -> None:
+        for word in filter(self.says, COUNTS_WORDS):
+            raise self.fault(
+                f"is to be read as counts of shots (--read-as {word}), which are no state; "
+                "only `stabcat robustness` and `stabcat entropy` take those"
+            )
         if self.names:
             choices = ", ".join(map(quoted, available)) or ", ".join(COLUMN_WORDS + _LAYOUT_WORDS)
             raise InputError(

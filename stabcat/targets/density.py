@@ -14,6 +14,7 @@ from ..runtime.reporting import note
 
 # How far an estimate may be from Hermitian, from trace 1, and from positive. docs/inputs.md has it.
 TOLERANCE = 0.02
+_REPAIR = "--repair takes the nearest one"
 _FLOAT64_ERROR = 1e-12
 _FLOAT32_ERROR = 1e-6
 _COARSEST_ROUNDING = 5e-4  # three decimals
@@ -37,7 +38,8 @@ def vector_if_exactly_pure(rho: np.ndarray) -> np.ndarray:
 
 def _repaired(matrix: np.ndarray, source: Source) -> np.ndarray:
     trace = sum(matrix.diagonal().tolist()).real
-    if abs(trace - 1) > TOLERANCE and not (source.says("density") and trace > 0):
+    tolerance = math.inf if source.repairs else TOLERANCE
+    if not trace > 0 or (abs(trace - 1) > tolerance and not source.says("density")):
         raise InputError(
             f"{source} has trace {trace:.6g}, but a density matrix has 1, within {TOLERANCE}; "
             "to have it divided by its trace, use --read-as density."
@@ -45,30 +47,32 @@ def _repaired(matrix: np.ndarray, source: Source) -> np.ndarray:
     rho = rescaled(matrix)
     rho = matrix if abs(trace - 1) < 1e-14 else rho / rho.trace().real
     skew = np.abs(rho - rho.conj().T).max() / 2
-    if not skew <= TOLERANCE:
+    if not skew <= tolerance:
         raise InputError(
             f"{source} is no density matrix: an entry is {skew:.3g} from Hermitian, "
-            f"past the tolerance of {TOLERANCE}."
+            f"past the tolerance of {TOLERANCE}; {_REPAIR}."
         )
     rho = (rho + rho.conj().T) / 2
     values, vectors = (np.zeros(1), None) if is_positive(rho) else np.linalg.eigh(rho)
     negative = -values[values < 0].sum()
-    if negative > TOLERANCE:
+    if negative > tolerance:
         in_all = f", and {-negative:.3g} in all" if negative > -1.01 * values[0] else ""
         raise InputError(
             f"{source} has the negative eigenvalue {values[0]:.3g}{in_all}, "
-            f"past the tolerance of {TOLERANCE}, so it is no density matrix."
+            f"past the tolerance of {TOLERANCE}, so it is no density matrix; {_REPAIR}."
         )
     changes = {
         f"its trace was {trace:.11g}": abs(trace - 1),
         f"an entry was {skew:.2g} from Hermitian": skew,
         f"it had the eigenvalue {values[0]:.2g}": -values[0],
     }
-    if changed := [change for change, size in changes.items() if size > _FLOAT64_ERROR]:
-        note(f"{source} was replaced by the nearest density matrix: {'; '.join(changed)}.")
     if vectors is not None:
         rho = (vectors * _nearest_probabilities(values)) @ vectors.conj().T
-        rho = vector_if_exactly_pure(rho)
+    if changed := [change for change, size in changes.items() if size > _FLOAT64_ERROR]:
+        distance = np.linalg.norm(rho - matrix / trace)
+        far = f", {distance:.3g} away in the Frobenius norm" * source.repairs
+        note(f"{source} was replaced by the nearest density matrix{far}: {'; '.join(changed)}.")
+    rho = rho if vectors is None else vector_if_exactly_pure(rho)
     return rho + 0j
 
 

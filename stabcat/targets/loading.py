@@ -37,16 +37,18 @@ def load_target(
     read_as: str | None = None,
     most_qubits: int = MAX_QUBITS,
     counts_qubits: bool = False,
+    repair: bool = False,
 ) -> Target:
     """Read a name, a ket, a path, "-" or an object; docs/inputs.md lists the forms.
 
     `endian` is the order of bare amplitudes. Names, generators, circuits and the objects of other
     libraries have an order of their own, which it leaves alone. `most_qubits` is the size of the
     largest vector to take, up to 24. A caller that `counts_qubits` gets a circuit's idle ones too.
+    With `repair`, a matrix stands for the nearest density matrix, however far that is.
     """
     most_qubits = min(most_qubits, MAX_VECTOR_QUBITS)
     endian = checked_endian(endian)
-    unnamed = Source("", most_qubits=most_qubits, keeps_idle_qubits=counts_qubits)
+    unnamed = Source("", most_qubits=most_qubits, keeps_idle_qubits=counts_qubits, repairs=repair)
     if isinstance(state, Target):
         return state
     if isinstance(state, StabiliserState):
@@ -60,6 +62,62 @@ def load_target(
     if isinstance(state, str | os.PathLike):
         return _load_text_or_file(state, endian, read_as, unnamed)
     return _load_object(state, endian, read_as, unnamed)
+
+
+def load_numbers(given: Any, read_as: str | None = None) -> tuple[np.ndarray, str, str]:
+    """A square matrix or a stack of them, with no meaning as a state; its name; and its hash.
+
+    `given` is a path, "-", typed text or anything like an array.
+    """
+    from ..reading import files, objects
+
+    unnamed = Source("", wants_operators=True)
+    if not isinstance(given, str | os.PathLike):
+        name = objects.describe(given)
+        source = replace(unnamed, name="The " + name.partition(" ")[2]).told(read_as)
+        numbers = objects.read_numbers(given, source)
+        data = numbers.tobytes()
+    else:
+        name = os.fsdecode(given)
+        data, source = contents_of(given, read_as, unnamed) or _typed(given, read_as, unnamed)
+        numbers = files.read_bytes(data, source).numbers
+    if numbers.ndim not in (2, 3) or numbers.shape[-1] != numbers.shape[-2]:
+        raise source.fault("is neither a square matrix nor a stack of them")
+    return numbers, name, sha256_of(data)
+
+
+def contents_of(
+    given: str | os.PathLike[str], read_as: str | None = None, unnamed: Source | None = None
+) -> tuple[bytes, Source] | None:
+    """The bytes of a file or of "-", or None if there is no such file.
+
+    The source has its name, its folder, and the words of `read_as` or those after a colon. Its
+    other fields are those of `unnamed`. Standard input is read once, and then remembered.
+    """
+    # The readers are imported here, so that a named state does not wait for them.
+    from ..reading import files
+
+    unnamed, text = unnamed or Source(""), os.fsdecode(given)
+    if given == "-":
+        source = replace(unnamed, name="Standard input").told(read_as)
+        return files.standard_input_bytes(source), source
+    if not (found := files.locate(text)):
+        return None
+    path, words = found
+    name = text.removesuffix(f":{words}") if words else text
+    source = replace(unnamed, name=name, folder=path.parent).told(words or read_as)
+    return files.file_bytes(path, source), source
+
+
+def _typed(state: Any, read_as: str | None, unnamed: Source) -> tuple[bytes, Source]:
+    """Text that names no file, and so must hold the numbers itself."""
+    given = os.fsdecode(state)
+    if not isinstance(state, str) or (_EXTENSION.search(given) and not given.endswith(".T")):
+        raise InputError(f"There is no file {quoted(given, 200)}.")
+    if not _WRITTEN_OUT.search(given):
+        raise unknown_name(given, "a state name or a file")
+    source = replace(unnamed, name=quoted(given), is_typed="\n" not in given).told(read_as)
+    return given.encode(errors="replace"), source
 
 
 def checked_endian(endian: str | None) -> str | None:
@@ -81,28 +139,15 @@ def _load_name(name: str, endian: str | None, most_qubits: int) -> Target:
 def _load_text_or_file(
     state: Any, endian: str | None, read_as: str | None, unnamed: Source
 ) -> Target:
-    # The readers are imported here, so that a named state does not wait for them.
     from ..reading import files
 
     given = os.fsdecode(state)
-    found = files.locate(given)
-    if state == "-":
-        source = replace(unnamed, name="Standard input").told(read_as)
-        data = files.standard_input_bytes(source)
-    elif found:
-        path, words = found
-        name = given.removesuffix(f":{words}") if words else given
-        source = replace(unnamed, name=name, folder=path.parent).told(words or read_as)
-        data = files.file_bytes(path, source)
-    elif not isinstance(state, str) or (_EXTENSION.search(given) and not given.endswith(".T")):
-        raise InputError(f"There is no file {quoted(given, 200)}.")
-    elif _WRITTEN_OUT.search(given):
-        source = replace(unnamed, name=quoted(given), is_typed="\n" not in given).told(read_as)
-        data = given.encode(errors="replace")
-        return _target_of_file(files.read_text(given, source), data, source, given, endian)
+    if contents := contents_of(state, read_as, unnamed):
+        reading = files.read_bytes(*contents)
     else:
-        raise unknown_name(given, "a state name or a file")
-    return _target_of_file(files.read_bytes(data, source), data, source, given, endian)
+        contents = _typed(state, read_as, unnamed)
+        reading = files.read_text(given, contents[1])
+    return _target_of_file(reading, *contents, given, endian)
 
 
 def _target_of_file(

@@ -29,7 +29,12 @@ MOST_STATES = 1_000_000
 
 
 def load_stack(
-    states: Any, by_column: bool, endian: str | None, read_as: str | None, counts_qubits: bool
+    states: Any,
+    by_column: bool,
+    endian: str | None,
+    read_as: str | None,
+    counts_qubits: bool,
+    repair: bool = False,
 ) -> tuple[list[Target | InputError], dict[str, list[Value]]]:
     """The states of a file, "-" or an object, and the parameters that lie beside them.
 
@@ -55,7 +60,7 @@ def load_stack(
         for place, state in enumerate(stack.states):
             index = f"[:,{place}]" if by_column else f"[{place}]"
             one = replace(stack.source, name=name + index, keeps_idle_qubits=counts_qubits)
-            one = replace(one, transcript=Transcript())
+            one = replace(one, transcript=Transcript(), repairs=repair)
             try:
                 targets.append(_target(state, one, given + index, digest, endian))
             except InputError as error:
@@ -94,7 +99,12 @@ def _target(
         return target_of(numbers, source, given, digest or sha256_of(state.tobytes()), endian)
     if digest is None or (isinstance(state, str) and is_named(state)):
         target = load_target(
-            state, endian, ",".join(source.words), source.most_qubits, source.keeps_idle_qubits
+            state,
+            endian,
+            ",".join(source.words),
+            source.most_qubits,
+            source.keeps_idle_qubits,
+            source.repairs,
         )
         return target if isinstance(state, str | os.PathLike) else replace(target, given=given)
     if not isinstance(state, str):

@@ -15,7 +15,7 @@ from ..normalising import check_length, reverse_qubits
 from ..source import Source
 from .classes import is_a
 
-_IN_A_CIRCUIT = "is a gate or an operator, not a state; give a circuit that applies it"
+_IN_A_CIRCUIT = "is a gate or an operator, not a state; give a circuit that applies it, or --gate"
 _NOT_STATES = {
     ("qiskit", "Instruction", "AnnotatedOperation", "Pauli", "SparsePauliOp"): _IN_A_CIRCUIT,
     ("cirq", "Gate", "Operation", "Moment", "PauliSum"): _IN_A_CIRCUIT,

@@ -154,6 +154,8 @@ def _read_matrix(header: list[str] | None, data: list[Row], source: Source) -> n
     first = int(has_labels and width == size + 1 > 3)  # a matrix may have labels down its side
     if size * width > 8 * source.most_rows and width - first != size and not header:
         raise source.too_many_numbers(size * width)  # before the cells are parsed
+    if source.wants_operators:
+        return np.column_stack([column.numbers for column in columns_of(data, source)[first:]])
     if not source.says("density"):
         if header and is_header(header):
             return None
