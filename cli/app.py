@@ -61,12 +61,12 @@ def _overview(
 
 
 def _help() -> str:
-    rows = [("The most qubits", "pure", "mixed", "with a core that small")]
-    rows += [
-        (measure.command, *(str(n or "-") for n in measure[1:4]))  # type: ignore[misc]
-        for measure in stabcat.measures().values()
-    ]
-    table = "\n".join("{:25} {:>5} {:>6}  {}".format(*row) for row in rows)
+    row = "{:25} {:>5} {:>6}  {}".format
+    lines = [row("The most qubits", "pure", "mixed", "with a core that small")]
+    for command, pure, mixed, wide, *_, takes in stabcat.measures().values():
+        limits = row(command, pure or "-", mixed or "-", wide or "-")
+        lines.append(f"{command:29} {takes}" if takes else limits)
+    table = "\n".join(lines)
     return (
         "Stabiliser states, their linear dependencies, and certified decompositions into them.\n\n"
         f"\b\n{table}\n\nOptions follow the command, and each command has its own --help.\n\n"

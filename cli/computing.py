@@ -13,6 +13,9 @@ from .outcomes import compute, is_one_state
 _MEASURES = stabcat.measures()
 
 Gap = Annotated[float, Option(metavar="G", help="Certify when upper - lower <= G * upper.")]
+Confidence = Annotated[
+    float, Option(metavar="C", help="For counts: the probability with which the bounds hold.")
+]
 Exact = Annotated[
     bool, Option("--exact", help="Also prove it in exact arithmetic; exit with 1 if that fails.")
 ]
@@ -40,7 +43,7 @@ def solve(
     exact: Exact = False,
     **options: Any,
 ) -> None:
-    """The stabiliser extent, with an optimal decomposition and proven bounds.
+    """The extent of a state or a gate, with a decomposition and proven bounds.
 
     Example: stabcat solve ccz dicke:4,2 t^3
     """
@@ -76,13 +79,22 @@ def robustness(
     gap: Gap = _MEASURES["robustness"].gap,
     time_limit: TimeLimit = None,
     exact: Exact = False,
+    confidence: Confidence = 0.95,
+    systematic: Annotated[
+        float,
+        Option(metavar="E", help="For counts: how far each basis's probabilities may be off."),
+    ] = 0.0,
+    seed: Annotated[
+        int, Option(metavar="I", help="For counts: splits the shots. Fix it before looking.")
+    ] = 0,
     **options: Any,
 ) -> None:
-    """The robustness of magic of a pure or mixed state, with proven bounds.
+    """The robustness of magic of a state or a channel, or a bound from counts.
 
     Example: stabcat robustness t^3 --noise depolarising:0.1
     """
     options.update(method=method.value, generalised=generalised, gap=gap, time_limit=time_limit)
+    options.update(confidence=confidence, systematic=systematic, seed=seed)
     compute(stabcat.robustness, states, {"exact": exact, **options})
 
 
@@ -91,13 +103,15 @@ def entropy(
     states: States,
     alpha: Annotated[float, Option(metavar="A", help="The Renyi index, from 0 up.")] = 2.0,
     time_limit: TimeLimit = None,
+    confidence: Confidence = 0.95,
     **options: Any,
 ) -> None:
     """The stabiliser Renyi entropy in bits, of a pure or mixed state.
 
     Example: stabcat entropy haar:12,0 --alpha 2
     """
-    compute(stabcat.entropy, states, {"alpha": alpha, "time_limit": time_limit, **options})
+    options.update(alpha=alpha, time_limit=time_limit, confidence=confidence)
+    compute(stabcat.entropy, states, options)
 
 
 @with_computing_options

@@ -54,7 +54,8 @@ ReadAs = Annotated[
     Option(
         metavar="TEXT",
         help="Settle an ambiguous file: a variable's name; columns such as index,re,im or "
-        "abs,phase; or interleaved, probabilities, density, flat or decimal-comma.",
+        "abs,phase; or interleaved, probabilities, density, flat, decimal-comma, counts or "
+        "reversed-outcomes.",
     ),
 ]
 Threads = Annotated[
@@ -121,6 +122,12 @@ def _computing_options(
     format: TableFormat = None,
     endian: Endian = None,
     read_as: ReadAs = None,
+    repair: Annotated[
+        bool, Option("--repair", help="Take the nearest density matrix, however far it is.")
+    ] = False,
+    gate: Annotated[
+        bool, Option("--gate", help="The input is a gate, a circuit's unitary or a channel.")
+    ] = False,
     keep: Annotated[
         list[str] | None,
         Option(metavar="1,2,5", help="The reduced state of these qubits, counted from 1."),

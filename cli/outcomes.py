@@ -21,6 +21,8 @@ Fault = Callable[[str, Any], str | None]
 
 
 def uncertified(name: str, result: Any) -> str | None:
+    if result.statistics and result.statistics.get("consistent") is False:
+        return f"No one state explains the counts in {name}, so they give no bound."
     if result.certified or not stabcat.measures()[result.quantity].certifies:
         return None
     return f"{name} is not certified: the bounds hold, but they have not met."
@@ -68,6 +70,7 @@ class _Report:
     names: list[str] | None
     codes: list[int] = field(default_factory=list)
     last_complaint: str | None = None
+    has_said_what_about: bool = False
 
     def one(self, call: Callable[[], Any], is_saved: bool) -> None:
         assert self.names is not None
@@ -84,6 +87,7 @@ class _Report:
             elif self.format:
                 stabcat.report([result], self.format, names=self.names)
             else:  # terms that were not saved cannot be shown later
+                self.has_said_what_about = True
                 limit = _TERMS_AT_A_GLANCE if is_saved else None
                 stabcat.report(result, limit=limit, names=self.names)
         if interrupted:
@@ -130,6 +134,9 @@ class _Report:
         else:
             complaint = self.fault(name or outcome.provenance.get("input"), outcome)
             code = FAILED if complaint else 0
+            if (about := outcome.provenance.get("about")) and not self.has_said_what_about:
+                complain(f"A result for a matrix is about {about}.")
+                self.has_said_what_about = True
         self.codes.append(code)
         if complaint and complaint != self.last_complaint:  # as at each strength of noise
             complain(complaint)

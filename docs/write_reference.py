@@ -10,9 +10,8 @@ from typing import Any
 
 import typer
 
+import stabcat
 from stabcat.cli.app import build_app
-from stabcat.quantities.measures import MEASURES
-from stabcat.quantities.registry import quantity_named
 
 PAGE = Path(__file__).with_name("reference.md")
 _INTRODUCTION = """\
@@ -63,17 +62,17 @@ def _options(command: Any) -> list[Row]:
 
 
 def _limits() -> str:
-    rows = [
-        (kind.title, kind.measure.pure, kind.measure.mixed, kind.measure.wide)
-        for kind in map(quantity_named, MEASURES)
-    ]
+    every = stabcat.measures().values()
+    rows = [(f"`{m.command}`", m.pure, m.mixed, m.wide) for m in every if not m.takes]
+    others = [(f"`{m.command}`", str(m.takes)) for m in every if m.takes]
     headings = (
         "most qubits",
         "pure",
         "mixed",
         "pure, with a [core](large-states.md#cores) that small",
     )
-    return _table(headings, [tuple(str(cell or "") for cell in row) for row in rows])
+    of_states = _table(headings, [tuple(str(cell or "") for cell in row) for row in rows])
+    return f"{of_states}\n{_table(('counts and gates', 'most qubits'), others)}"
 
 
 def _options_table(rows: list[Row]) -> str:

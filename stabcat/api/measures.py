@@ -9,18 +9,18 @@ that fails, a `ProofError` has the reason, and the numerical result as its `resu
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from ..computing.options import Options
+from ..errors import InputError
 from ..proofs.gap import DEFAULT_GAP, MIXED_GAP
 from ..quantities.approximate_rank import ApproximateRank
 from ..quantities.entropy import Entropy
 from ..quantities.extent import Extent
 from ..quantities.fidelity import Fidelity
-from ..quantities.generalised_robustness import GeneralisedRobustness
 from ..quantities.nullity import Nullity
 from ..quantities.rank import Rank
-from ..quantities.robustness import Robustness
+from ..quantities.registry import quantity_named
 from .scanning import Job, each_form, measure
 
 
@@ -38,12 +38,14 @@ def solve(
 
     The result is certified when its bounds are within the relative `gap`. If `time_limit`
     seconds pass first it is not, but its bounds still hold. docs/method.md has the methods.
+    With `gate`, it is the extent of a gate as a sum over Cliffords; see docs/gates.md.
 
     >>> result = solve("ccz", fresh=True, save=False)
     >>> result.closed_form, result.certified
     ('16/9', True)
     """
-    return Job(Extent(method, gap, time_limit, exact=bool(exact)), state, options)
+    kind = quantity_named("gate_extent") if options.get("gate") else Extent
+    return Job(cast(Any, kind)(method, gap, time_limit, exact=bool(exact)), state, options)
 
 
 @measure
@@ -72,6 +74,9 @@ def robustness(
     gap: float = MIXED_GAP,
     time_limit: float | None = None,
     exact: bool = False,
+    confidence: float = 0.95,
+    systematic: float = 0.0,
+    seed: int = 0,
     **options: Unpack[Options],
 ) -> Job:
     """The robustness of magic of a pure or mixed state, or its generalised robustness.
@@ -79,23 +84,46 @@ def robustness(
     The terms weigh projectors, and the witness is a Hermitian matrix. The value is 1 exactly for
     mixtures of stabiliser states. `gap` and `time_limit` are as for `solve`.
 
+    With `gate`, it is the channel robustness. From measured counts it is a lower bound that holds
+    with that `confidence`, if each basis's probabilities are off by at most `systematic` in total
+    variation; `seed` splits the shots, and must be fixed before looking. See docs/counts.md.
+
     >>> round(robustness("t", noise="depolarising:0.1", fresh=True, save=False).value, 5)
     1.27279
     """
-    kind = GeneralisedRobustness if generalised else Robustness
-    return Job(kind(method, gap, time_limit, exact=bool(exact)), state, options)
+    if generalised and options.get("gate"):
+        raise InputError("A channel has no generalised robustness here; leave out --generalised.")
+    name = "generalised_robustness" if generalised else "robustness"
+    kind: Any = quantity_named("channel_robustness" if options.get("gate") else name)
+    statistics = {"confidence": confidence, "systematic": systematic, "seed": seed}
+    of_counts: Any = ("measured_robustness", statistics | {"time_limit": time_limit})
+    if generalised or exact:
+        of_counts = f"--{'exact' if exact else 'generalised'} needs a state's numbers"
+    quantity = kind(method, gap, time_limit, exact=bool(exact), of_counts=of_counts)
+    return Job(quantity, state, options)
 
 
 @measure
 def entropy(
-    state: Any, *, alpha: float = 2.0, time_limit: float | None = None, **options: Unpack[Options]
+    state: Any,
+    *,
+    alpha: float = 2.0,
+    time_limit: float | None = None,
+    confidence: float = 0.95,
+    **options: Unpack[Options],
 ) -> Job:
     """The stabiliser Renyi entropy of a pure or mixed state, in bits. The result has no terms.
+
+    From measured counts it is an interval with that `confidence`, and with `gate` it is that of the
+    Choi state.
 
     >>> round(2 ** entropy("t^2", fresh=True, save=False).value, 9)
     1.777777778
     """
-    return Job(Entropy(alpha, time_limit), state, options)
+    of_counts: Any = ("measured_entropy", {"confidence": confidence})
+    if alpha != 2:
+        of_counts = "they give an entropy only for --alpha 2"
+    return Job(Entropy(alpha, time_limit, of_counts=of_counts), state, options)
 
 
 @measure

@@ -9,6 +9,7 @@ from ..display.latex import latex_formula
 from ..display.move_list import move_list, moves_of
 from ..display.script import python_script
 from ..display.spreadsheet import term_csv
+from ..display.witness import pauli_csv
 from ..errors import InputError
 from ..result_store.result import Result
 from ..runtime.locations import PathLike
@@ -24,11 +25,14 @@ _WRITERS = {
     "stim": stim_circuits,
     "moves": move_list,
     "python": python_script,
+    "paulis": pauli_csv,
 }
 
 
 def render(result: Result, format: str) -> str:
-    """The text that `stabcat show --format` prints: "latex", "csv", "stim", "moves" or "python".
+    """The text that `stabcat show --format` prints.
+
+    The formats are "latex", "csv", "stim", "moves", "python" and, for a matrix witness, "paulis".
 
     >>> import stabcat
     >>> print(render(stabcat.fidelity("ghz:2", fresh=True, save=False), "csv").splitlines()[0])
@@ -36,7 +40,8 @@ def render(result: Result, format: str) -> str:
     """
     if format not in _WRITERS:
         raise InputError(f"There is no format {format!r}; choose from {', '.join(_WRITERS)}.")
-    return _WRITERS[format](_checked(result))
+    result = _checked(result, needs_terms=format != "paulis")
+    return _WRITERS[format](result)
 
 
 def moves(result: Result) -> tuple[np.ndarray, list[Move]]:
@@ -82,12 +87,12 @@ def plot_splitting(
     return _saved(splitting_figure(recognise(state, endian=endian, read_as=read_as)), output)
 
 
-def _checked(result: Any) -> Result:
+def _checked(result: Any, needs_terms: bool = True) -> Result:
     if not isinstance(result, Result):
         raise InputError(
             f"Expected a result, not a {type(result).__name__}; stabcat.show(id) loads a saved one."
         )
-    if not result.terms:
+    if needs_terms and not result.terms:
         raise InputError(
             f"The result {result.id} has no terms to write or draw; `results --format` and `plot` "
             "show its value."

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..computing.inputs import read_input
+from ..computing.options import Options
 from ..computing.saved import open_store
 from ..computing.verifying import Verification, check_result
 from ..result_store.result import Result
 from ..result_store.result_file import find_result
 from ..runtime.locations import PathLike
-from ..stabiliser.counting import MAX_VECTOR_QUBITS
-from ..targets.loading import load_target
+from ..targets.keep import Keep
 from ..targets.recorded import Record
 
 
@@ -24,6 +25,7 @@ def verify(
     threads: int | None = None,
     home: PathLike | None = None,
     db: str | None = None,
+    repair: bool = False,
 ) -> Verification:
     """Recompute both bounds of a result, given as an object, a saved id or a file of its JSON.
 
@@ -31,8 +33,8 @@ def verify(
     needed and none is trusted. That search is a second one, which shares no code with the solver,
     where it takes a few seconds, and at any size if `independent`.
 
-    With `input`, read by `endian` and `read_as`, it also checks that the result is about that
-    state, or its core. An input that was a name is always checked. So is an exact proof, in
+    With `input`, read by `endian`, `read_as` and `repair`, it also checks that the result is about
+    that state, or its core. An input that was a name is always checked. So is an exact proof, in
     exact arithmetic.
 
     >>> from stabcat import solve
@@ -41,6 +43,8 @@ def verify(
     """
     found = find_result(result, lambda: open_store(home, db))
     record = Record.of(found.provenance)
-    reading = endian, read_as, MAX_VECTOR_QUBITS, record.keeps_qubits
-    given = None if input is None else load_target(input, *reading)
+    options = Options(endian=endian, read_as=read_as, gate=bool(found.gate))
+    options["keep"] = next((step.qubits for step in record.steps if isinstance(step, Keep)), None)
+    options["repair"] = repair
+    given = None if input is None else read_input(input, options)
     return check_result(found, threads, independent, given)

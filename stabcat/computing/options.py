@@ -25,6 +25,8 @@ class Options(TypedDict, total=False):
     each_column: bool
     endian: str | None
     read_as: str | None
+    repair: bool
+    gate: bool
     keep: str | Sequence[int] | None
     noise: str | Sequence[str] | None
     threads: int | None
@@ -39,6 +41,8 @@ def check_options(options: Options) -> None:
     thread_count(options.get("threads"))
     if options.get("each") and options.get("each_column"):
         raise InputError("--each reads rows and --each-column columns; give only one of them.")
+    if options.get("gate") and reads_stacks(options):
+        raise InputError("With --gate a stack is one channel's Kraus matrices; leave out --each.")
 
 
 def reads_stacks(options: Options) -> bool:

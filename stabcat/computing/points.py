@@ -13,13 +13,11 @@ from ..quantities.quantity import Quantity
 from ..reading.limits import quoted
 from ..result_store.parameters import Parameters, checked_parameters
 from ..runtime.reporting import note
-from ..stabiliser.counting import MAX_VECTOR_QUBITS
-from ..targets.loading import load_target
 from ..targets.noise import Noise
 from ..targets.step import Step
 from ..targets.target import Target
-from .admission import admitted
 from .exactness import ExactInput
+from .inputs import job_on, read_input
 from .options import reads_stacks
 from .run import Request, Run
 
@@ -80,15 +78,16 @@ def _states_or_error(run: Run, one: Any, label: Any) -> list[_State]:
 
 
 def _states_in(run: Run, one: Any, label: Any) -> list[_State]:
-    reading = run.options.get("endian"), run.options.get("read_as")
-    counts_qubits = run.options.get("keep") is not None
     if not reads_stacks(run.options):
-        return [_State(load_target(one, *reading, MAX_VECTOR_QUBITS, counts_qubits), label)]
+        return [_State(read_input(one, run.options), label)]
     from ..targets.stacks import load_stack  # the readers take a while to import
 
-    targets, columns = load_stack(
-        one, bool(run.options.get("each_column")), *reading, counts_qubits
+    by_column, counts_qubits = (
+        bool(run.options.get("each_column")),
+        run.options.get("keep") is not None,
     )
+    reading = run.options.get("endian"), run.options.get("read_as"), counts_qubits
+    targets, columns = load_stack(one, by_column, *reading, repair=bool(run.options.get("repair")))
     if columns.get("index") == list(range(len(targets))):
         del columns["index"]
     taken = {"index", *_given_parameters(run), *_with_noise({}, run.steps[0])}
@@ -136,7 +135,8 @@ def _point(
         return target
     try:
         name = None if label is None else str(label)
-        exact = ExactInput(quantity, admitted(quantity, target, steps))
+        quantity, target = job_on(quantity, target, steps)
+        exact = ExactInput(quantity, target)
         return Request(quantity, exact.target(), name, parameters, exact)
     except StabcatError as error:
         return error

@@ -9,7 +9,7 @@ from ..proofs.gap import bounds_meet
 from ..quantities.quantity import Proved, Quantity
 from ..quantities.settings import saved_gap, settings_of
 from ..result_store.certificate import Certificate, own_bounds
-from ..result_store.result import Result
+from ..result_store.result import Result, Term, decomposition_of
 from ..targets.cores import Core
 
 
@@ -29,3 +29,14 @@ def result_for(quantity: Quantity, certificate: Certificate, core: Core | None) 
     if not result.certified or quantity.is_whole:
         return replace(result, closed_form=None)
     return replace(result, closed_form=closed_form_for(result.target, result.lower, result.upper))
+
+
+def expanded_terms(result: Result) -> tuple[Term, ...]:
+    """Each term's mean over all orders of the qubits, written out."""
+    from ..result_store.generators import terms_of
+    from ..solvers.robustness.terms import whole_orbits
+    from ..stabiliser.amplitudes import ids_of, keys_of
+
+    n, terms = result.n, decomposition_of(result)
+    keys, weights = whole_orbits(n, keys_of(n, terms.state_ids), terms.coefficients.real)
+    return terms_of(n, ids_of(n, keys), weights + 0j)

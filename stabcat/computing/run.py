@@ -74,6 +74,8 @@ class Run:
             result,
             provenance=result.provenance | plain(input_of(target) | names),
             parameters=request.parameters,
+            gate=target.gate,
+            counts=target.counts,
             reused=answer.is_reused and not quantity.exact,
         )
 

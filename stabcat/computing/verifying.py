@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from math import isfinite
 from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..proofs.closed_form import closed_form, fits
 from ..proofs.gap import ROUNDING, bounds_meet
 from ..quantities.measures import MEASURES
@@ -69,7 +71,9 @@ def check_result(
     """`given` is the input, read again. A quantity of a later release raises InputError."""
     quantity = quantity_named(result.quantity)
     record = Record.of(result.provenance).with_core(result.core, result.target)
-    given = given or record.read_again()
+    if quantity.is_statistical:
+        return _check_statistical(result, quantity, threads, independent, given)
+    given = given or (_named_gate(record) if result.gate else record.read_again())
     with open_workers(threads) as workers:
         searches = Searches(workers, independent)
         problem = _malformed(result, quantity) if result.quantity in MEASURES else None
@@ -109,6 +113,35 @@ def check_result(
     return replace(verdict, exact=result.exact["value"], recognised=result.exact["recognised"])
 
 
+def _named_gate(record: Record) -> Target | None:
+    from ..targets.gates.loading import load_gate
+    from ..targets.gates.names import is_gate_name
+
+    with suppress(InputError):  # a file whose name only starts like a gate's
+        return load_gate(record.given, None, None) if is_gate_name(record.given) else None
+    return None
+
+
+def _check_statistical(
+    result: Result,
+    quantity: type[Quantity],
+    threads: int | None,
+    independent: bool,
+    given: Target | None,
+) -> Verification:
+    """It may pass, but is never certified."""
+    with open_workers(threads) as workers:
+        proved = quantity.prove(result, searches := Searches(workers, independent))
+    problems = list(proved.problems)
+    if result.certified or result.closed_form or result.exact or result.core or result.gate:
+        problems.append("It claims more than a statistical bound can.")
+    if given and given.counts != result.counts:
+        problems.append(f"Its input is {quoted(given.given, 200)}, but its counts are others.")
+    numbers = proved.value, proved.lower, proved.upper, 0.0
+    findings = (*problems,), searches.used, (*filter(None, [proved.why_unchecked]),)
+    return Verification(result.id, result.quantity, not problems, False, *numbers, *findings)
+
+
 def _exact(
     result: Result, searches: Searches, given: Target | None
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -131,6 +164,14 @@ def _malformed(result: Result, quantity: type[Quantity]) -> str | None:
         return "The target is not a density matrix."
     if not is_mixed and abs(np.linalg.norm(result.target) - 1) > ROUNDING:
         return "The target is not a unit vector."
+    if result.upper is None or result.counts or result.statistics:
+        return "It has the fields of a bound from counts, which this quantity is not."
+    if not (result.gate or quantity.is_of_a_state):
+        return "It does not say which form its gate has."
+    if result.gate and result.gate["qubits"] << (result.gate["form"] == "choi") != (
+        result.core["n"] if result.core else result.n
+    ):
+        return "Its target does not have the size of its gate."
     if result.symmetry and not quantity.averages_terms:
         return "It names a symmetry, which the terms of this quantity cannot have."
     if result.core and (is_mixed or not quantity.measure.wide):

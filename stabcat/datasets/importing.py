@@ -110,9 +110,9 @@ def _import_results(
                     f"The result {result.id} in {path} fails verification ({problems}), "
                     "so nothing was imported; ask for an export without it."
                 )
-            for sentence in verification.unchecked:
+            for sentence in () if result.statistics else verification.unchecked:
                 note(f"{result.id}: {sentence.partition(';')[0]}.")
-            is_proved = isfinite(verification.upper)
+            is_proved = result.statistics or isfinite(verification.upper)
             new[done] = replace(result, checked=VERIFIED) if is_proved else _unchecked(result)
     added = store.save_all(new) if new else 0
     return Import("results", path, digest, added, len(results) - added)

@@ -19,7 +19,7 @@ from ..stabiliser.counting import MAX_QUBITS
 
 MANIFEST_NAME = "manifest.json"
 FORMAT_NAME = "stabcat-export"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 BASIS_VERSION = 1  # a basis has not changed since, so every release reads it
 
 _LARGEST_MANIFEST = 64_000_000  # bytes; a file takes about 200

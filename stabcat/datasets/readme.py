@@ -65,6 +65,11 @@ is a vector psi or a density matrix rho.
 | `rank`, `approximate_rank` | the number of terms |
 | `robustness` | the least 1-norm of real x with rho = sum of x_s \\|s><s\\| |
 | `generalised_robustness` | the least sum of x >= 0 with sum of x_s \\|s><s\\| >= rho |
+| `entropy`, `nullity` | the stabiliser Renyi entropy and the nullity, which have no terms |
+| `gate_extent`, `channel_robustness` | the extent over Cliffords and the robustness over \
+stabiliser channels; the target is the Choi state, or the output on \\|+...+> |
+| `measured_robustness`, `measured_entropy` | bounds from measured counts, which hold only with \
+the confidence in `statistics` |
 
 The true quantity lies between `lower` and `upper`, and `certified` says that they meet. An extent's
 lower bound is |<w|psi>|^2 / max_s |<s|w>|^2 for its witness w. That of a robustness is
@@ -80,7 +85,8 @@ term stands for its mean over all orders of the qubits.
 `created_at`, `provenance` (JSON text), `input` (the state's name or file), `symmetry`, \
 `core` (JSON text: if set, `n`, the target and the terms are those of a wide state's core), \
 `exact` (JSON text: if set, a proof in exact arithmetic, with numbers that SymPy reads; \
-if its `recognised` is true, it is about a state that was recognised from floats) |
+if its `recognised` is true, it is about a state that was recognised from floats), \
+`gate`, `counts` and `statistics` (JSON text, for gates and for measured counts) |
 | `terms.parquet` | {terms:,} | `result_id`, `position`, `n`, `state_id`, the coefficient's `re` \
 and `im`, `generators` (signed Pauli strings, joined by commas) |
 | `targets.parquet` | {targets:,} | `result_id`, `basis_index` (a matrix's row), the entry's `re` \

@@ -17,7 +17,7 @@ from ..result_store.result import Result, decomposition_of
 from ..runtime.memory import require_memory
 from .foreign_parquet import batches_of, require_tables, untrustworthy
 from .manifest import Manifest
-from .results_tables import OWN_FIELDS, SCHEMAS, repeated_from, schemas_of
+from .results_tables import JSON_FIELDS, OWN_FIELDS, SCHEMAS, repeated_from, schemas_of
 
 _BYTES_A_ROW = 400  # in Arrow and then as Python objects
 # In the order of the arguments of `_result`.
@@ -86,11 +86,11 @@ def _result(
     parameters: pa.Table | None,
 ) -> Result:
     try:
-        provenance, core, exact = (
-            json.loads(summary.get(name) or "null") for name in ("provenance", "core", "exact")
-        )
+        parts = {
+            name: json.loads(summary.get(name) or "null") for name in ("provenance", *JSON_FIELDS)
+        }
     except (ValueError, RecursionError):
-        raise InputError("its provenance, core or exact proof is not JSON") from None
+        raise InputError("its provenance, or another column of JSON text, is not JSON") from None
     term_rows = _numbered(terms, "position")
     result = Result.from_json(
         {name: summary.get(name) for name in OWN_FIELDS}
@@ -106,9 +106,7 @@ def _result(
                 }
                 for row in term_rows
             ],
-            "provenance": provenance,
-            "core": core,
-            "exact": exact,
+            **parts,
             "parameters": _parameters(parameters),
         }
     )

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ..result_store.storable_text import storable
 
 _TEXT, _INTEGER, _FLOAT = pa.string(), pa.int32(), pa.float64()
+JSON_FIELDS = ("core", "exact", "gate", "counts", "statistics")
 
 
 def _schema(*may_be_empty: str, **types: pa.DataType) -> pa.Schema:
@@ -27,7 +28,7 @@ _ENTRIES = _schema(
 SCHEMAS = {
     "results": _schema(
         *("label", "project", "closed_form", "method", "created_at", "input", "symmetry"),
-        *("core", "exact"),
+        *("upper", *JSON_FIELDS),
         id=_TEXT,
         quantity=_TEXT,
         n=_INTEGER,
@@ -45,6 +46,9 @@ SCHEMAS = {
         symmetry=_TEXT,
         core=_TEXT,
         exact=_TEXT,
+        gate=_TEXT,
+        counts=_TEXT,
+        statistics=_TEXT,
     ),
     # Ids are text: ten-qubit ones pass 2^64, and readers turn decimals into floats unasked.
     "terms": _schema(
@@ -66,13 +70,20 @@ OWN_FIELDS = (
     *("id", "quantity", "n", "value", "lower", "upper"),
     *("certified", "closed_form", "symmetry"),
 )
-_NEW_IN_FORMAT_2 = {"parameters", "input", "symmetry", "core", "exact", "column_index"}
+_NEW_IN_FORMAT = {
+    2: ("parameters", "input", "symmetry", "core", "exact", "column_index"),
+    3: ("gate", "counts", "statistics"),
+}
 
 
 def schemas_of(version: int) -> dict[str, pa.Schema]:
-    lacking = _NEW_IN_FORMAT_2 if version < 2 else set()
+    lacking = {name for since, names in _NEW_IN_FORMAT.items() if version < since for name in names}
+
+    def as_then(field: pa.Field) -> pa.Field:
+        return field.with_nullable(False) if field.name == "upper" and version < 3 else field
+
     return {
-        name: pa.schema(field for field in schema if field.name not in lacking)
+        name: pa.schema(as_then(field) for field in schema if field.name not in lacking)
         for name, schema in SCHEMAS.items()
         if name not in lacking
     }

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from ..result_store.parameters import parameter_rows
 from ..result_store.result import Result
 from .manifest import FORMAT_VERSION, ListedFile, Manifest
-from .results_tables import OWN_FIELDS, SCHEMAS, repeated_from
+from .results_tables import JSON_FIELDS, OWN_FIELDS, SCHEMAS, repeated_from
 
 
 def write_results(folder: Path, batches: Iterable[Sequence[Result]]) -> Manifest:
@@ -41,8 +41,7 @@ def _tables(results: Sequence[Result]) -> dict[str, pa.Table]:
         {name: getattr(result, name) for name in OWN_FIELDS}
         | repeated_from(result.provenance)
         | {"provenance": json.dumps(result.provenance, allow_nan=False)}
-        | {"core": result.core and json.dumps(result.core)}
-        | {"exact": result.exact and json.dumps(result.exact)}
+        | {name: json.dumps(part) for name in JSON_FIELDS if (part := getattr(result, name))}
         for result in results
     ]
     terms = [

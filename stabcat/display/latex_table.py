@@ -67,11 +67,13 @@ def _parameter(value: float | int | str | None) -> str:
     return _number(parameter_text(value))
 
 
-def _number(text: str) -> str:
+def _number(text: str | None) -> str:
     r"""
     >>> print(_number("-1.5e-07"), _number("at most 3"))
     $-1.5\times10^{-7}$ $\le 3$
     """
-    mantissa, _, exponent = text.partition("e")
+    if text is None:
+        return ""
+    mantissa, _, exponent = text.replace("at least", ">").partition("e")
     power = rf"\times10^{{{int(exponent)}}}" if exponent else ""
-    return "$" + mantissa.replace("at most", r"\le") + power + "$"
+    return "$" + mantissa.replace("at most", r"\le").replace(">", r"\ge") + power + "$"

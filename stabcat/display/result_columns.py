@@ -102,7 +102,10 @@ def short_columns(summaries: Sequence[Summary]) -> Columns:
 
 def bound_columns(summaries: Sequence[Summary]) -> Columns:
     bounds = [words.bounds_text(summary.lower, summary.upper, 9) for summary in summaries]
-    return {"lower": [lower for lower, _ in bounds], "upper": [upper for _, upper in bounds]}
+    return {
+        "lower": [lower for lower, _ in bounds],
+        "upper": [upper or None for _, upper in bounds],
+    }
 
 
 def listing(summaries: Sequence[Summary]) -> Table:

@@ -21,7 +21,7 @@ _FORMULA = re.compile(r"(?![+-]?[0-9.]+([eE][+-]?[0-9]+)?\Z)\s*[=@+-]")
 _TYPES = {
     **dict.fromkeys(("n", "term_count"), np.int32),
     **dict.fromkeys(("value", "lower", "upper", "gap"), float),
-    "certified": bool,
+    **dict.fromkeys(("certified", "exact_recognised"), bool),
 }
 
 
@@ -60,10 +60,9 @@ def arrow_table(summaries: Sequence[Summary]) -> pa.Table:
         if name == "created_at":
             times = np.array(cells, "datetime64[us]").view(np.int64)
             arrays[name] = number_array(times, np.int64).view(pa.timestamp("us"))
-        elif name == "exact_recognised":
-            arrays[name] = _with_nulls(number_array([*map(bool, cells)], bool), cells)
-        elif name in _TYPES and None not in cells:
-            arrays[name] = number_array(cells, _TYPES[name])
+        elif name in _TYPES:
+            numbers = number_array([cell or 0 for cell in cells], _TYPES[name])
+            arrays[name] = _with_nulls(numbers, cells)
         else:
             arrays[name] = _array(cells)
     return pa.Table.from_arrays(list(arrays.values()), list(arrays))
@@ -86,9 +85,6 @@ def _array(cells: list[Any]) -> pa.Array:
 
 
 def _with_nulls(numbers: pa.Array, cells: list[Any]) -> pa.Array:
-    import pyarrow as pa
+    from ..result_store.arrow_arrays import with_nulls
 
-    from ..result_store.arrow_arrays import number_array
-
-    present = number_array([cell is not None for cell in cells], bool).buffers()[1]
-    return pa.Array.from_buffers(numbers.type, len(cells), [present, numbers.buffers()[1]])
+    return with_nulls(numbers, [cell is not None for cell in cells])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from math import isfinite
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..proofs.gap import ROUNDING, bounds_meet
 from ..quantities.registry import quantity_named
@@ -41,8 +41,8 @@ def complex_text(number: complex) -> str:
     return (f"{number.real:{form}}" if abs(number.real) > dust or not imaginary else "") + imaginary
 
 
-def bounds_text(lower: float, upper: float, digits: int = 10) -> tuple[str, str]:
-    """Round outwards, so that what is printed is still true.
+def bounds_text(lower: float, upper: float | None, digits: int = 10) -> tuple[str, str]:
+    """Round outwards, so that what is printed is still true. No upper bound gives no text.
 
     >>> bounds_text(2 / 3, 2 / 3, 3)
     ('0.666', '0.667')
@@ -51,7 +51,8 @@ def bounds_text(lower: float, upper: float, digits: int = 10) -> tuple[str, str]
     def rounded(bound: float, direction: str) -> str:
         return f"{float(Context(digits, direction).plus(Decimal(repr(float(bound))))):.{digits}g}"
 
-    return rounded(lower, ROUND_FLOOR), rounded(upper, ROUND_CEILING)
+    has_upper = upper is not None and isfinite(upper)
+    return rounded(lower, ROUND_FLOOR), rounded(upper or 0, ROUND_CEILING) * has_upper
 
 
 def counts_terms(claim: Result | Verification) -> bool:
@@ -70,6 +71,8 @@ def value_text(result: Result, digits: int = 10) -> str:
     """The value, with no claim beyond what was proved."""
     if counts_terms(result):
         return f"{result.value:.0f}" if result.certified else f"at most {result.value:.0f}"
+    if result.upper is None:
+        return f"at least {bounds_text(result.value, None, min(digits, 5))[0]}"
     return f"{result.value:.{digits}g}"
 
 
@@ -83,6 +86,9 @@ def loose_gap(claim: Result | Verification) -> float | None:
 
 
 def standing(claim: Result | Verification) -> str:
+    if (quantity := quantity_named(claim.quantity)).is_statistical:
+        is_result = hasattr(claim, "provenance")
+        return quantity.standing(cast("Result", claim)) if is_result else "a statistical bound"
     if counts_terms(claim):
         return "proved minimal" if claim.certified else "so the value is only an upper bound"
     if gap := loose_gap(claim):
@@ -112,7 +118,8 @@ def headline(result: Result, given: str | None = None) -> str:
 
 
 def bounds_sentence(claim: Result | Verification) -> str:
-    return f"{' to '.join(bounds_text(claim.lower, claim.upper))}, {standing(claim)}"
+    lower, upper = bounds_text(claim.lower, claim.upper)
+    return f"{f'{lower} to {upper}' if upper else f'at least {lower}'}, {standing(claim)}"
 
 
 def short_id(result: Result) -> str:
@@ -121,7 +128,7 @@ def short_id(result: Result) -> str:
 
 def term_meaning(result: Result) -> str | None:
     """What a term is, unless it is simply an amplitude times a state."""
-    if not quantity_named(result.quantity).weighs_projectors(result):
+    if not (result.terms and quantity_named(result.quantity).weighs_projectors(result)):
         return None
     averaged = ", averaged over all orders of the qubits" if result.symmetry else ""
     return f"a weight times the projector on its state{averaged}"
@@ -137,6 +144,7 @@ def facts(result: Result) -> list[tuple[str, Any]]:
         ("checked", _UNCHECKED if result.checked == "unchecked" else None),
         *proved_facts(result),
         *quantity_named(result.quantity).remarks(result),
+        ("about", provenance.get("about")),
         ("closed form", form and f"{form} (a match, not a proof)"),
         ("error", f"{error:.6g} in the 2-norm" if isinstance(error, float) else None),
         ("residual", f"{residual:.1e}" if isinstance(residual, float) else None),
@@ -152,6 +160,11 @@ def facts(result: Result) -> list[tuple[str, Any]]:
 
 
 def _qubits(result: Result) -> int | str:
+    if result.gate:
+        state = "its Choi state" if result.gate["form"] == "choi" else "its output on |+...+>"
+        return f"a gate on {result.gate['qubits']}, represented by {state}"
+    if result.counts:
+        return f"{result.n}, measured"
     if result.core:
         distance = result.core["distance"]
         near = f", to within {distance:.1e}" * (distance > EXACT_DISTANCE)
@@ -160,8 +173,9 @@ def _qubits(result: Result) -> int | str:
 
 
 def verdict_facts(verdict: Verification) -> list[tuple[str, Any]]:
-    is_proved = verdict.passed and isfinite(verdict.upper)
-    found = " to ".join(bounds_text(verdict.lower, verdict.upper))
+    is_statistical = quantity_named(verdict.quantity).is_statistical
+    is_proved = verdict.passed and (is_statistical or isfinite(verdict.upper))
+    found = " to ".join(text or "inf" for text in bounds_text(verdict.lower, verdict.upper))
     return [
         ("id", verdict.id),
         ("quantity", verdict.quantity),

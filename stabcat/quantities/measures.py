@@ -13,6 +13,8 @@ class Measure(NamedTuple):
 
     `wide` is for a pure state whose core has at most `pure` qubits. 0 means none at all.
     `certifies` is false where a result has done its job although its bounds do not meet.
+    A measure of gates or counts has its limits in words, as `takes`. Its numbers are then those of
+    the state that stands for the input.
     """
 
     command: str
@@ -21,6 +23,7 @@ class Measure(NamedTuple):
     wide: int = MAX_VECTOR_QUBITS
     gap: float = 0.0
     certifies: bool = True
+    takes: str | None = None
 
 
 # By the saved name, which is also that of the quantity's file.
@@ -33,13 +36,21 @@ MEASURES = {
     "nullity": Measure("nullity", pure=MAX_VECTOR_QUBITS),
     "rank": Measure("rank", certifies=False),
     "approximate_rank": Measure("sparsify", wide=0, certifies=False),
+    "measured_robustness": Measure("robustness COUNTS", 0, 6, 0, certifies=False, takes="6"),
+    "measured_entropy": Measure("entropy COUNTS", 0, 6, 0, certifies=False, takes="6"),
+    "gate_extent": Measure(
+        "solve --gate", wide=0, gap=DEFAULT_GAP, takes="4; 8 if diagonal, or 10 if also symmetric"
+    ),
+    "channel_robustness": Measure(
+        "robustness --gate", 6, 6, 0, MIXED_GAP, takes="3, or 6 if diagonal"
+    ),
 }
 
 
 def measures() -> dict[str, Measure]:
     """Each quantity that stabcat computes, by its saved name, with its command and its limits.
 
-    >>> measures()["extent"]
-    Measure(command='solve', pure=10, mixed=0, wide=24, gap=1e-07, certifies=True)
+    >>> measures()["extent"][:5]
+    ('solve', 10, 0, 24, 1e-07)
     """
     return dict(MEASURES)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from ..errors import InputError
 from .measures import MEASURES, Measure
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from ..runtime.workers import Workers
     from ..solvers.answer import Answer
     from ..targets.cores import Core
+    from ..targets.exact.state import ExactState
+    from ..targets.step import Step
     from ..targets.target import Target
     from .searches import Searches
 
@@ -81,6 +84,8 @@ class Quantity:
     measure: ClassVar[Measure]  # its line of the table
     prefers_exact_core: ClassVar[bool] = True  # to a smaller one that is only near
     reuses_across_cores: ClassVar[bool] = True
+    is_of_a_state: ClassVar[bool] = True  # and so the same for all Clifford images of its target
+    is_statistical: ClassVar[bool] = False  # it holds with a confidence, and `prove` checks it all
     has_terms: ClassVar[bool] = True
     is_whole: ClassVar[bool] = False  # its value and bounds are integers
     counts_terms: ClassVar[bool] = False  # the value is the number of terms, and an upper bound
@@ -89,13 +94,18 @@ class Quantity:
     why_never_exact: ClassVar[str | None] = "This quantity has no exact proofs."
 
     exact: bool = field(default=False, kw_only=True)  # see `solve_exactly`
+    # The quantity and settings for an input that turns out to be counts, or why there are none.
+    of_counts: tuple[str, dict[str, Any]] | str | None = field(
+        default=None, kw_only=True, compare=False
+    )
 
     def __init_subclass__(cls) -> None:
         cls.measure = MEASURES.get(getattr(cls, "name", ""), Measure(""))
 
     def settings(self) -> dict[str, Any]:
         """JSON for the provenance."""
-        return {name: value for name, value in asdict(self).items() if name != "exact" or value}
+        own = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
+        return {name: value for name, value in own.items() if name != "exact" or value}
 
     @property
     def seconds_allowed(self) -> float | None:
@@ -116,6 +126,27 @@ class Quantity:
     def is_quick_to_verify(cls, result: Result) -> bool:
         """If not, `verify` leaves it unchecked unless it is told to be independent."""
         return True
+
+    def admitted(self, read: Target, steps: tuple[Step, ...]) -> Target:
+        """The state that stands for a gate or a channel, after the steps that were asked for."""
+        from ..targets.gates.choi import Choi
+
+        if self.has_terms:  # else it is simply that of the Choi state
+            raise InputError(
+                f"The {self.title.lower()} is for states; --gate works with solve, robustness, "
+                "entropy, nullity and cost."
+            )
+        if steps:
+            raise InputError(
+                "With --gate, only `stabcat robustness` takes --noise, and none --keep."
+            )
+        return read.after(Choi("choi", read.n))
+
+    def exact_state(self, target: Target) -> ExactState:
+        """What a proof is about. Raises `NotExact`."""
+        from ..targets.exact.finding import exact_state
+
+        return exact_state(target)
 
     def takes_core(self, core: Core, nullity: int, subject: str) -> bool:
         """False to have the whole state instead. `subject` names it, for a refusal."""
@@ -166,6 +197,15 @@ class Quantity:
         They may use `x`, `states`, `residual`, `TARGET`, `VALUE`, `N`, and `rho` with projectors.
         """
         return []
+
+    @classmethod
+    def polytope(cls, result: Result) -> str | None:
+        return "undecided" if result.target.ndim == 2 else None
+
+    @classmethod
+    def standing(cls, result: Result) -> str:
+        """For a statistical quantity, the words that take the place of "certified"."""
+        raise NotImplementedError
 
     @classmethod
     def remarks(cls, result: Result) -> list[tuple[str, str]]:

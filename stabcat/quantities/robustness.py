@@ -130,20 +130,23 @@ class Robustness(Quantity):
         return True
 
     @classmethod
+    def polytope(cls, result: Result) -> str:
+        if result.lower > 1 + ROUNDING:
+            return "outside"
+        return "inside" if result.upper <= 1 + MIXED_GAP else "undecided"
+
+    @classmethod
     def remarks(cls, result: Result) -> list[tuple[str, str]]:
         proved = result.exact and not result.exact.get("recognised") and result.exact["value"]
-        if proved == "1":
-            place = "inside the stabiliser polytope: exactly a mixture of stabiliser states"
-        elif result.lower > 1 + ROUNDING:
-            place = "outside the stabiliser polytope, as the witness proves"
-        elif result.upper <= 1 + MIXED_GAP:
-            place = (
-                "inside the stabiliser polytope: a mixture of stabiliser states, "
-                f"to within {max(result.upper - 1, ROUNDING):.0e}"
-            )
-        else:
-            place = "not known to be inside the stabiliser polytope, or outside it"
-        return [("state", place)]
+        places = {
+            "outside": "outside the stabiliser polytope, as the witness proves",
+            "inside": "inside the stabiliser polytope: a mixture of stabiliser states, "
+            f"to within {max(result.upper - 1, ROUNDING):.0e}",
+            "undecided": "not known to be inside the stabiliser polytope, or outside it",
+        }
+        exactly = "inside the stabiliser polytope: exactly a mixture of stabiliser states"
+        subject = "matrix" if result.provenance.get("about") else "state"
+        return [(subject, exactly if proved == "1" else places[cls.polytope(result)])]
 
 
 def malformed(result: Result) -> str | None:

@@ -22,6 +22,11 @@ def number_array(values: Any, dtype: Any) -> pa.Array:
     return pa.Array.from_buffers(kind, len(numbers), [None, pa.py_buffer(data)])
 
 
+def with_nulls(numbers: pa.Array, present: Sequence[bool]) -> pa.Array:
+    buffers = [number_array(present, bool).buffers()[1], numbers.buffers()[1]]
+    return pa.Array.from_buffers(numbers.type, len(present), buffers)
+
+
 def text_array(texts: Sequence[str | None]) -> pa.Array:
     encoded = [b"" if text is None else text.encode() for text in texts]
     present = np.packbits(np.array([text is not None for text in texts], bool), bitorder="little")

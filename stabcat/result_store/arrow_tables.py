@@ -11,7 +11,7 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from .address import Address
-from .arrow_arrays import id_array, number_array, text_array
+from .arrow_arrays import id_array, number_array, text_array, with_nulls
 from .database import as_stored, reading
 from .models import CONTENTS, RESULTS
 from .parameters import parameter_rows
@@ -67,6 +67,8 @@ def _summaries(rows: Sequence[Any]) -> pa.RecordBatch:
         _column([row[place] for row in rows], RESULTS.c[name].type.python_type)
         for place, name in enumerate(_SUMMARY)
     ]
+    upper = _SUMMARY.index("upper")  # stored as infinity where there is none
+    arrays[upper] = with_nulls(arrays[upper], [row.upper != np.inf for row in rows])
     digests = [row.target_digest or packed_target_digest(row.n, row.target) for row in rows]
     proofs = [exact_value_of(row.optional_fields) for row in rows]
     arrays += [text_array(digests), text_array([value for value, _ in proofs])]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, SolverError
 from .json_fields import Fields
-from .provenance import made_now, new_id
+from .provenance import made_now, new_id, plain
 from .result import SOLVED, Result, decomposition_of
 
 if TYPE_CHECKING:
@@ -36,7 +36,8 @@ def new_certificate(
 
     terms = answer.decomposition
     witness = None if answer.witness is None else np.array(answer.witness, np.complex128)
-    numbers = ([answer.value, answer.lower, answer.upper], terms.coefficients, witness)
+    bounds = [answer.value, answer.lower, *[answer.upper] * (answer.statistics is None)]
+    numbers = (bounds, terms.coefficients, witness)
     if not all(part is None or np.isfinite(part).all() for part in numbers):
         raise SolverError(f"The solver gave no finite {quantity}, so there is nothing to save.")
     number = int if is_count else float
@@ -57,6 +58,7 @@ def new_certificate(
         symmetry=answer.symmetry,
         exact=answer.exact,
         checked=SOLVED,
+        statistics=plain(answer.statistics),
     )
     return Certificate(solved)
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..stabiliser.counting import MAX_VECTOR_QUBITS, state_count
+from ..stabiliser.counting import MAX_CIRCUIT_QUBITS, state_count
 from ..targets.cores import Core, circuit_of
 from .parameters import Parameters, checked_parameters
 
@@ -82,12 +82,17 @@ class Fields:
 
         fields = Fields(self.plain_object(name), f"{name}.")
         core = Core(
-            n=fields.qubits("n", MAX_VECTOR_QUBITS, least=n),
+            n=fields.qubits("n", MAX_CIRCUIT_QUBITS, least=n),
             circuit=fields.text("circuit"),
             distance=float(fields._checked("distance", is_distance, "a number from 0 to 0.1")),
         )
         circuit_of(core)  # which refuses other text
         return core
+
+    def gate(self, name: str) -> dict[str, Any]:
+        fields = Fields(self.plain_object(name), f"{name}.")
+        fields.choice("form", ("choi", "diagonal"))
+        return fields.data | {"qubits": fields.qubits("qubits", MAX_CIRCUIT_QUBITS)}
 
     def exact(self, name: str, n: int, terms: int) -> dict[str, Any]:
         """Its form only. The texts are parsed when the proof is checked."""

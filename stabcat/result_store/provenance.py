@@ -14,12 +14,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import __version__
+from ..targets.named import is_named
 from .storable_text import storable
 
 if TYPE_CHECKING:
     from ..targets.target import Target
 
 _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel", "pyarrow", "duckdb", "sqlalchemy")
+ABOUT_THE_MATRIX = (
+    "the density matrix as given, not an experiment; if it was reconstructed from shots, give the "
+    "counts to `stabcat robustness` for a bound that allows for their noise"
+)
 
 
 def made_now(details: dict[str, Any], settings: dict[str, Any], seconds: float) -> dict[str, Any]:
@@ -43,7 +48,8 @@ def time_stamp(time: datetime | None = None) -> str:
 
 def input_of(target: Target) -> dict[str, Any]:
     steps = [fields for step in target.steps if (fields := step.to_json())]
-    given = {"given": target.given, "steps": steps}
+    about = ABOUT_THE_MATRIX if target.was_a_matrix and not is_named(target.given) else None
+    given = {"given": target.given, "steps": steps, "about": about}
     return {"input": target.name, "input_sha256": target.given_sha256, **given}
 
 

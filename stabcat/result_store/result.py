@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from dataclasses import dataclass, field
 from importlib import import_module
+from math import inf
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from ..stabiliser.decomposition import Decomposition
 
 SYMMETRIES = ("permutations",)
+OF_GATES_AND_COUNTS = ("gate", "counts", "statistics")
 SOLVED, VERIFIED, UNCHECKED = "solved", "verified", "unchecked"
 
 
@@ -59,6 +61,9 @@ class Result:
     normalised), its `coefficients` and the `witness`, as text that SymPy reads. Its `recognised`
     is true if that target is not the input as written, but was recognised from floats.
 
+    With a `gate`, a dict of its `qubits` and `form`, the target is the state that stands for it.
+    With `counts`, the bounds hold with the confidence in `statistics`, and `upper` may be None.
+
     `checked` says how its store knows it: "solved" there, "verified" on import, "unchecked" if that
     was out of reach, or None if it is not recorded. It does not travel with the result's JSON.
     """
@@ -68,7 +73,7 @@ class Result:
     n: int
     value: float
     lower: float
-    upper: float
+    upper: Any  # a float, or None
     certified: bool
     closed_form: str | None
     reused: bool
@@ -81,12 +86,18 @@ class Result:
     core: Core | None = None
     exact: dict[str, Any] | None = None
     checked: str | None = None
+    gate: dict[str, Any] | None = None
+    counts: dict[str, dict[str, int]] | None = None
+    statistics: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
         for name in ("value", "lower", "upper"):
             number = getattr(self, name)
-            plain = int(number) if isinstance(number, Integral) else float(number)
-            object.__setattr__(self, name, plain)
+            if name == "upper" and number in (None, inf):
+                object.__setattr__(self, name, None)
+            else:
+                plain = int(number) if isinstance(number, Integral) else float(number)
+                object.__setattr__(self, name, plain)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """The first release's pickles have no parameters."""
@@ -112,6 +123,7 @@ class Result:
             "parameters": dict(self.parameters),
             "core": self.core and dict(self.core),
             "exact": copy.deepcopy(self.exact),
+            **{name: copy.deepcopy(getattr(self, name)) for name in OF_GATES_AND_COUNTS},
         }
 
     @classmethod
@@ -119,13 +131,14 @@ class Result:
         """The inverse of `to_json`. It checks each field's form; `verify` checks the claims."""
         fields = Fields(data)
         n = fields.qubits("n", MAX_QUBITS if fields.data.get("terms") else MAX_VECTOR_QUBITS)
+        is_one_sided = fields.has("statistics") and fields.is_null("upper")
         return cls(
             id=fields.result_id("id"),
             quantity=fields.word("quantity"),
             n=n,
             value=fields.number("value"),
             lower=fields.number("lower"),
-            upper=fields.number("upper"),
+            upper=None if is_one_sided else fields.number("upper"),
             certified=fields.flag("certified"),
             closed_form=None if fields.is_null("closed_form") else fields.text("closed_form"),
             reused=fields.flag("reused"),
@@ -146,7 +159,22 @@ class Result:
             exact=fields.exact("exact", n, len(fields.data["terms"]))
             if fields.has("exact")
             else None,
+            **gate_and_counts(fields),
         )
+
+    @property
+    def polytope(self) -> str | None:
+        """The state is "inside" or "outside" the stabiliser polytope, or that is "undecided".
+
+        It is None for a pure state, unless the quantity is a robustness.
+        """
+        return _above("quantities.registry").quantity_named(self.quantity).polytope(self)
+
+    def expanded_terms(self) -> tuple[Term, ...]:
+        """The terms with any `symmetry` written out, so that they simply sum to the target."""
+        if not self.symmetry:
+            return self.terms
+        return _above("computing.results").expanded_terms(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self.to_json() == other.to_json()
@@ -157,13 +185,27 @@ class Result:
     def __repr__(self) -> str:
         return (
             f"<Result {self.id}: {self.quantity} {self.value:.10g} in "
-            f"[{self.lower:.10g}, {self.upper:.10g}], {'' if self.certified else 'not '}certified, "
+            f"[{self.lower:.10g}, {upper_of(self):.10g}], {'' if self.certified else 'not '}certified, "
             f"{'proved exactly, ' * bool(self.exact)}n={self.n}, terms={len(self.terms)}>"
         )
 
     def _repr_html_(self) -> str:
-        # Rendering sits above the store, so it is looked up only when Jupyter asks.
-        return str(import_module("stabcat.display.notebook").result_html(self))
+        return str(_above("display.notebook").result_html(self))
+
+
+def _above(module: str) -> Any:
+    """These sit above the store, so they are looked up only when a user asks."""
+    return import_module(f"stabcat.{module}")
+
+
+def gate_and_counts(fields: Fields) -> dict[str, Any]:
+    found = {name: fields.plain_object(name) for name in OF_GATES_AND_COUNTS if fields.has(name)}
+    return found | ({"gate": fields.gate("gate")} if "gate" in found else {})
+
+
+def upper_of(claim: Any) -> float:
+    """Infinite where a result or its summary has none."""
+    return inf if claim.upper is None else claim.upper
 
 
 def _entries(array: np.ndarray) -> list[Any]:

@@ -12,7 +12,7 @@ from ..errors import StoreError
 from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS, state_count
 from .json_fields import Fields
 from .parameters import Parameters, checked_parameters
-from .result import Result
+from .result import OF_GATES_AND_COUNTS, Result, gate_and_counts, upper_of
 from .reuse import fingerprint
 from .storable_text import storable
 from .target_digest import target_digest
@@ -32,7 +32,7 @@ def summary_row(result: Result) -> dict[str, Any]:
         "n": result.n,
         "value": float(result.value),
         "lower": float(result.lower),
-        "upper": float(result.upper),
+        "upper": float(upper_of(result)),
         "certified": result.certified,
         "checked": result.checked,
         "term_count": len(result.terms),
@@ -56,6 +56,7 @@ def contents_row(result: Result) -> dict[str, Any]:
         "provenance": json.dumps(result.provenance, allow_nan=False),
         "optional_fields": _json_or_null(
             {"symmetry": result.symmetry, "core": result.core, "exact": result.exact}
+            | {name: getattr(result, name) for name in OF_GATES_AND_COUNTS}
         ),
     }
 
@@ -98,6 +99,7 @@ def result_of(row: Any, is_count: bool = False) -> Result:
             exact=optional.exact("exact", row.n, len(state_ids)) if optional.has("exact") else None,
             parameters=parameters_of(row.parameters),
             checked=row.checked,
+            **gate_and_counts(optional),
         )
     except (TypeError, ValueError):
         raise damaged(row.id) from None

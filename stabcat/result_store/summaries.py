@@ -37,7 +37,7 @@ class Summary(NamedTuple):
     project: str | None
     value: float
     lower: float
-    upper: float
+    upper: Any  # a float, or None
     certified: bool
     closed_form: str | None
     term_count: int
@@ -70,7 +70,7 @@ _COLUMNS = Summary._fields[: Summary._fields.index("target_digest")]
 
 
 def summary_of(result: Result) -> Summary:
-    row = summary_row(result)
+    row = summary_row(result) | {"upper": result.upper and float(result.upper)}
     plain_fields = [row[name] for name in (*_COLUMNS, "target_digest")]
     target = result.target if result.closed_form else None
     plain_fields += [result.exact and result.exact[key] for key in ("value", "recognised")]
@@ -130,6 +130,7 @@ def _summary(row: Any) -> Summary:
     try:
         if not all(isinstance(number, int | float) for number in (row.value, row.lower, row.upper)):
             raise ValueError
+        columns[_COLUMNS.index("upper")] = None if row.upper == np.inf else row.upper
         return Summary._make(
             [
                 *columns,

@@ -17,7 +17,8 @@ class Answer:
     `certified` says that the bounds meet. `details` is JSON for the provenance: at least
     `method`, `solver` and `status`. `symmetry` is "permutations" if each term stands for its
     mean over all orders of the qubits. `exact` is the JSON of an exact proof. `is_reused` says
-    that it comes from a saved certificate, with no new search.
+    that it comes from a saved certificate, with no new search. An answer with `statistics`
+    holds only with a confidence, and its `upper` may be infinite.
     """
 
     value: float
@@ -30,3 +31,4 @@ class Answer:
     symmetry: str | None = None
     exact: dict[str, Any] | None = None
     is_reused: bool = False
+    statistics: dict[str, Any] | None = None

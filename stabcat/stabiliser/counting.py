@@ -10,6 +10,7 @@ from ..errors import InputError
 
 MAX_QUBITS = 10  # of a numbered state
 MAX_VECTOR_QUBITS = 24
+MAX_CIRCUIT_QUBITS = 1000
 
 
 def check_qubits(n: int, most: int = MAX_QUBITS) -> None:

@@ -26,6 +26,11 @@ class Step:
         """The words for its outcome, from those for its input."""
         return before
 
+    @property
+    def gate(self) -> dict[str, Any] | None:
+        """The `qubits` and `form` of the gate, if this is the step from a gate to a state."""
+        return None
+
     def to_json(self) -> dict[str, Any] | None:
         """None if the result has a field of its own for this step."""
         return None

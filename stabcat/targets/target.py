@@ -19,6 +19,9 @@ from .step import Step, name_after
 class Kind(StrEnum):
     PURE = "pure"  # a unit vector
     MIXED = "mixed"  # a density matrix
+    COUNTS = "counts"  # their estimate of the density matrix, which need not be one
+    GATE = "gate"  # a unitary matrix
+    CHANNEL = "channel"  # a stack of Kraus matrices
 
 
 def kind_of(state: np.ndarray) -> Kind:
@@ -34,6 +37,8 @@ class Target:
     `given_sha256` is the hash of that text, or of the file's or array's bytes.
     `given_norm` is the norm of the amplitudes before they were normalised.
     `transcript` has what an exact reading of the input needs.
+    `counts` map each measured basis to how often each outcome came.
+    `was_a_matrix` says that the input was read as a density matrix.
     """
 
     kind: Kind
@@ -43,11 +48,13 @@ class Target:
     given_norm: float = 1.0
     steps: tuple[Step, ...] = ()
     transcript: Transcript | None = None
+    counts: dict[str, dict[str, int]] | None = None
+    was_a_matrix: bool = False
 
     @classmethod
     def of(cls, state: np.ndarray, *origin: Any, **more: Any) -> Target:
         """A pure or mixed state as it was read."""
-        return cls(kind_of(state), state, *origin, **more)
+        return replace(cls(kind_of(state), state, *origin, **more), was_a_matrix=state.ndim == 2)
 
     def after(self, step: Step, state: np.ndarray | None = None) -> Target:
         """`state` is the step's outcome, if that is known already."""
@@ -64,8 +71,13 @@ class Target:
         return next((step.core for step in self.steps if isinstance(step, Reduction)), None)
 
     @property
+    def gate(self) -> dict[str, Any] | None:
+        """Set if `state` stands for a gate or a channel."""
+        return next((step.gate for step in self.steps if step.gate), None)
+
+    @property
     def n(self) -> int:
-        return qubits_of(len(self.state))
+        return qubits_of(self.state.shape[-1])
 
     @property
     def is_mixed(self) -> bool:

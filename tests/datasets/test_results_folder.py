@@ -230,7 +230,7 @@ def test_matrices_symmetry_and_parameters_arrive_bit_for_bit(with_matrices):
     export, results = with_matrices
     for name in ("targets", "witnesses", "parameters"):
         export.table(name, lambda table: table[::-1])
-    assert export.manifest["format_version"] == 2
+    assert export.manifest["format_version"] == 3
     assert repr([r.to_json() for r in read_back(export)]) == repr([r.to_json() for r in results])
     [(re, im, name)] = duckdb.sql(
         f"select re, im, input from '{export.path('targets')}' join '{export.path('results')}' "

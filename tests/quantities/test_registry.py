@@ -14,8 +14,10 @@ from stabcat.quantities.measures import MEASURES
 from stabcat.quantities.registry import quantity_named
 from stabcat.result_store.store import ResultStore
 
+OF_STATES = [name for name, measure in MEASURES.items() if not measure.takes]
 
-@pytest.mark.parametrize("name", MEASURES)
+
+@pytest.mark.parametrize("name", OF_STATES)
 def test_a_quantity_is_solved_saved_reused_shown_verified_and_handed_over(name, cli, tmp_path):
     quantity = quantity_named(name)
     assert quantity.name == name
@@ -64,7 +66,7 @@ def test_the_help_shows_each_quantity_s_limits(cli):
     commands = {"extent": "solve", "approximate_rank": "sparsify"}
     commands["generalised_robustness"] = "robustness --generalised"
     lines = [" ".join(line.split()) for line in cli("--help").stdout.splitlines()]
-    for name in MEASURES:
+    for name in OF_STATES:
         kind = quantity_named(name)
         limits = kind.measure.pure, kind.measure.mixed, kind.measure.wide
         assert " ".join([commands.get(name, name), *(str(n or "-") for n in limits)]) in lines

@@ -26,7 +26,8 @@ ANY_JSON = st.recursive(
 def test_json_has_the_documented_fields_and_comes_back_unchanged(make_result):
     result = make_result()
     data = json.loads(json.dumps(result.to_json(), allow_nan=False))
-    assert list(data) == [*FIELDS.split(), "provenance", "symmetry", "parameters", "core", "exact"]
+    later = ["symmetry", "parameters", "core", "exact", "gate", "counts", "statistics"]
+    assert list(data) == [*FIELDS.split(), "provenance", *later]
     assert (data["symmetry"], data["parameters"]) == (None, {})
     assert data["terms"][2]["state_id"] == "59"
     assert data["terms"][2]["generators"] == ["-YZ", "-ZY"]

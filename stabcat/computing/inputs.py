@@ -1,0 +1,60 @@
+"""Reading one input as the kind of target that it is, and choosing what to compute on it."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from typing import Any
+
+from ..errors import InputError
+from ..quantities.quantity import Quantity
+from ..quantities.registry import quantity_named
+from ..reading.limits import quoted
+from ..stabiliser.counting import MAX_VECTOR_QUBITS
+from ..targets.keep import Keep
+from ..targets.loading import load_target
+from ..targets.named import is_named
+from ..targets.step import Step
+from ..targets.target import Kind, Target
+from .admission import admitted
+from .options import Options
+
+
+def read_input(given: Any, options: Options) -> Target:
+    endian, read_as, keep = options.get("endian"), options.get("read_as"), options.get("keep")
+    if options.get("gate"):
+        from ..targets.gates.loading import load_gate
+
+        return load_gate(given, endian, read_as)
+    if not (isinstance(given, str) and is_named(given) and not os.path.isfile(given)):  # noqa: PTH113
+        with suppress(ModuleNotFoundError):
+            from ..targets.counts import counts_target
+
+            if counts := counts_target(given, read_as, None if keep is None else Keep.parse(keep)):
+                if endian is not None:
+                    raise InputError(
+                        "--endian is for amplitudes; for bit strings that run against the "
+                        "letters of their bases, use --read-as reversed-outcomes."
+                    )
+                return counts
+    repair = bool(options.get("repair"))
+    return load_target(given, endian, read_as, MAX_VECTOR_QUBITS, keep is not None, repair=repair)
+
+
+def job_on(quantity: Quantity, read: Target, steps: tuple[Step, ...]) -> tuple[Quantity, Target]:
+    """The quantity and the target for an input that was read, after the steps asked for."""
+    if read.kind in (Kind.GATE, Kind.CHANNEL):
+        state = quantity.admitted(read, steps)
+        return quantity, admitted(quantity, state, ()) if quantity.is_of_a_state else state
+    if read.kind is not Kind.COUNTS:
+        return quantity, admitted(quantity, read, steps)
+    instead = quantity.of_counts or f"the {quantity.title.lower()} needs a state's numbers"
+    if steps != read.steps:  # --keep was applied as they were read
+        instead = "--noise acts on a state"
+    if isinstance(instead, str):
+        raise InputError(
+            f"{quoted(read.given, 200)} holds measured counts, but {instead}; plain "
+            "`stabcat robustness` and `stabcat entropy` give bounds from counts."
+        )
+    name, settings = instead
+    return quantity_named(name)(**settings), read
