@@ -17,6 +17,10 @@ from .refusals import feedback, noisy, unassigned, unsupported
 
 
 def cirq_state(given: Any, source: Source) -> np.ndarray:
+    return cirq_circuit(given, source).state()
+
+
+def cirq_circuit(given: Any, source: Source) -> Circuit:
     import cirq
 
     if names := cirq.parameter_names(given):
@@ -28,7 +32,8 @@ def cirq_state(given: Any, source: Source) -> np.ndarray:
     check_gates(_size(given), source)
     circuit = Circuit(source, lambda place: str(qubits[place]))
     _run(given.all_operations(), {qubit: place for place, qubit in enumerate(qubits)}, circuit)
-    return circuit.state(range(len(qubits)))
+    circuit.qubits = range(len(qubits))
+    return circuit
 
 
 def _size(given: Any) -> int:

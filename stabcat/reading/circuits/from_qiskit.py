@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -29,12 +30,28 @@ _WAITS = (qiskit_circuit.Barrier, qiskit_circuit.Delay, qiskit_circuit.library.I
 
 
 def qiskit_state(given: Any, source: Source) -> np.ndarray:
+    with _unrolling(source):
+        return qiskit_circuit_of(given, source).state()
+
+
+def qiskit_circuit_of(given: Any, source: Source) -> Circuit:
     if given.parameters:
         raise unassigned(source, (parameter.name for parameter in given.parameters))
     circuit = Circuit(source)
-    try:
+    with _unrolling(source):
         _run(given, range(given.num_qubits), circuit)
-        return circuit.state(_qubits_of(given, circuit))
+    circuit.qubits = _qubits_of(given, circuit)
+    if given.layout is not None:
+        circuit.starts = given.layout.initial_index_layout(filter_ancillas=True)
+    if not re.match(r"circuit-[0-9]+\b", given.name):  # as Qiskit calls those with no name
+        circuit.name = given.name
+    return circuit
+
+
+@contextmanager
+def _unrolling(source: Source) -> Iterator[None]:
+    try:
+        yield
     except QiskitError as error:
         raise InputError(f"Qiskit cannot unroll {source}: {reason_of(error)}.") from None
 
@@ -75,10 +92,10 @@ def _run(given: Any, qubits: Sequence[int], circuit: Circuit) -> None:
             circuit.measure(places)
         elif isinstance(operation, qiskit_circuit.Reset):
             circuit.reset(places)
-        elif isinstance(operation, Initialize):
+        elif isinstance(operation, Initialize) or (
+            _has_amplitudes(operation) and circuit.used.isdisjoint(places)
+        ):
             circuit.reset(places)
-            circuit.add(_preparation(operation, source), places)
-        elif _has_amplitudes(operation) and circuit.used.isdisjoint(places):
             circuit.add(_preparation(operation, source), places)
         elif isinstance(operation, qiskit_circuit.ControlFlowOp):
             for block in _blocks(operation, source):

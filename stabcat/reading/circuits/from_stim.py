@@ -2,125 +2,146 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import stim
 
+from ...runtime.reporting import note
+from ..limits import quoted
 from ..source import Source
+from .circuit import Circuit
+from .gates import Gate, Placed, inverse, of_matrix
+from .limits import check_stim_size
 from .refusals import feedback, invalid, noisy, reason_of
-from .stim_text import check_size
-from .wires import Wires
+from .stim_extensions import extension_in, with_tags
+from .tableaus import simulator_state, tableau_state
+
+__all__ = ["simulator_state", "stim_circuit", "stim_state", "tableau_state"]
 
 _IDLE = ("I", "II", "I_ERROR", "II_ERROR", "MPAD")
-_POWERS_OF_I = np.array([1, 1j, -1, -1j])
-
-
-def stim_text_state(text: str, source: Source) -> np.ndarray:
-    check_size(text, source)
-    try:
-        circuit = stim.Circuit(text + "\n")
-    except (ValueError, IndexError, TypeError) as error:
-        raise invalid(source, "Stim", reason_of(error)) from None
-    return _state(circuit, source)
+_FROM_Z = {"X": "H", "Y": "H_YZ"}  # each swaps Z with that Pauli
+_LOSS = re.compile("loss|leak", re.IGNORECASE)
 
 
 def stim_state(circuit: Any, source: Source) -> np.ndarray:
-    check_size(str(circuit), source)
-    return _state(circuit, source)
+    return stim_circuit(str(circuit), source).state()
 
 
-def _state(circuit: Any, source: Source) -> np.ndarray:
-    wires = Wires(source)
-    bases: dict[int, str] = {}  # the last of each qubit's opening resets
-    _check(circuit, wires, bases)
-    wires.used.update(qubit for qubit, name in bases.items() if name != "R")
-    kept = wires.kept(range(circuit.num_qubits))
-    place_of = {qubit: place for place, qubit in enumerate(kept)}
-    resets = [f"{name} {place_of[qubit]}" for qubit, name in bases.items() if name != "R"]
-    simulator = stim.TableauSimulator()
-    simulator.set_num_qubits(len(kept))
+def stim_circuit(text: str, source: Source) -> Circuit:
+    check_stim_size(text, source)
+    tagged = with_tags(text, source)
     try:
-        simulator.do(stim.Circuit("\n".join([*resets, *_unitary_lines(circuit, place_of)])))
-    except ValueError as error:  # a product of Paulis that is not Hermitian
+        parsed = stim.Circuit(tagged + "\n")
+    except (ValueError, IndexError, TypeError) as error:
         raise invalid(source, "Stim", reason_of(error)) from None
-    return simulator_state(simulator)
+    reader = _Reader(source)
+    reader.read(parsed)
+    circuit = reader.circuit
+    circuit.qubits, circuit.has_phase = range(parsed.num_qubits), False
+    bases = ((qubit, basis) for qubit, basis in reader.bases.items() if basis in _FROM_Z)
+    circuit.open_with([(_clifford(_FROM_Z[basis]), (qubit,)) for qubit, basis in bases])
+    if tags := list(reader.unknown_tags):
+        shown = ", ".join(map(quoted, tags[:3])) + ", ..." * (len(tags) > 3)
+        note(
+            f"{source} has tags that stabcat does not know ({shown}); as in Stim, they do nothing."
+        )
+    return circuit
 
 
-def _check(circuit: Any, wires: Wires, bases: dict[int, str]) -> None:
-    for instruction in circuit:
-        if isinstance(instruction, stim.CircuitRepeatBlock):
-            body = instruction.body_copy()
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.circuit = Circuit(source)
+        self.bases: dict[int, str] = {}  # the last of each qubit's opening resets
+        self.unknown_tags: dict[str, None] = {}
+
+    def read(self, block: Any) -> None:
+        for instruction in block:
+            if not isinstance(instruction, stim.CircuitRepeatBlock):
+                self._instruction(instruction)
+                continue
+            self._pass_over(instruction.tag)
+            body, start = instruction.body_copy(), 0
             for _ in range(min(instruction.repeat_count, 2)):  # a third round shows nothing new
-                _check(body, wires, bases)
-            continue
-        name, kind = instruction.name, stim.gate_data(instruction.name)
+                start = len(self.circuit.gates)
+                self.read(body)
+            self.circuit.gates += self.circuit.gates[start:] * (instruction.repeat_count - 2)
+
+    def _pass_over(self, tag: str) -> None:
+        if tag:
+            self.unknown_tags[tag] = None
+
+    def _instruction(self, instruction: Any) -> None:
+        circuit, source = self.circuit, self.circuit.source
+        name, tag, kind = instruction.name, instruction.tag, _kind(instruction.name)
+        if tag and (extension := extension_in(name, tag, source)):
+            source.transcript.has_floats |= not extension.is_exact
+            if extension.name != "EXP_VAL":  # which only looks at the state
+                self._apply(extension.gate, instruction)
+            return
+        self._pass_over(tag)
+        if name in _IDLE and not _LOSS.search(tag):
+            return
+        if (kind.is_noisy_gate or name in _IDLE) and any(instruction.gate_args_copy()):
+            raise noisy(source, f"{name}[{tag[:40]}]" if name in _IDLE else name)
         if name in _IDLE:
-            continue
-        if kind.is_noisy_gate and any(instruction.gate_args_copy()):
-            raise noisy(wires.source, name)
-        targets = instruction.targets_copy()
-        qubits = [target.qubit_value for target in targets if target.qubit_value is not None]
+            return
+        if kind.is_unitary:
+            self._apply(_clifford(name.replace("SPP", "S")), instruction)
+            return
+        qubits = [t.qubit_value for t in instruction.targets_copy() if t.qubit_value is not None]
         if kind.produces_measurements and not name.startswith("HERALDED"):
-            wires.measure(qubits)
+            circuit.measure(qubits)
         elif kind.is_reset:
-            wires.reset(qubits)
-            bases.update(dict.fromkeys(qubits, name))
-        elif kind.is_unitary:
-            if any(t.is_measurement_record_target or t.is_sweep_bit_target for t in targets):
-                raise feedback(wires.source)
-            wires.use(qubits)
+            circuit.reset(qubits)
+            self.bases.update(dict.fromkeys(qubits, name[1:]))
+
+    def _apply(self, gate: Gate, instruction: Any) -> None:
+        circuit, source = self.circuit, self.circuit.source
+        if instruction.name.startswith("SPP"):
+            for group in instruction.target_groups():
+                circuit.use([target.value for target in group])
+                circuit.gates += _about_product(gate, group, source)
+            return
+        qubits = [target.qubit_value for target in instruction.targets_copy()]
+        if None in qubits:
+            raise feedback(source)
+        circuit.use(qubits)
+        for start in range(0, len(qubits), gate.width):
+            if len(set(group := qubits[start : start + gate.width])) < gate.width:
+                raise invalid(
+                    source, "Stim", f"a gate is given qubit {max(group, key=group.count)} twice"
+                )
+            circuit.gates.append((gate, group))
 
 
-def _unitary_lines(circuit: Any, place_of: dict[int, int]) -> Iterator[str]:
-    """The gates alone, on qubits that are numbered without gaps."""
-    for instruction in circuit:
-        if isinstance(instruction, stim.CircuitRepeatBlock):
-            yield f"REPEAT {instruction.repeat_count} {{"
-            yield from _unitary_lines(instruction.body_copy(), place_of)
-            yield "}"
-        elif instruction.name not in _IDLE and stim.gate_data(instruction.name).is_unitary:
-            words = (_renumbered(target, place_of) for target in instruction.targets_copy())
-            yield f"{instruction.name} {' '.join(words)}"
+def _about_product(gate: Gate, targets: Sequence[Any], source: Source) -> Iterator[Placed]:
+    """A diagonal gate of one qubit, with a product of Paulis in the place of its Z."""
+    qubits = sorted({target.value for target in targets})
+    pauli = stim.PauliString(len(qubits))
+    for target in targets:
+        sign = "-" * target.is_inverted_result_target
+        pauli *= stim.PauliString(f"{sign}{target.pauli_type}{qubits.index(target.value)}")
+    if pauli.sign.imag:
+        raise invalid(source, "Stim", "a product of Paulis is not Hermitian")
+    letters = {qubits[place]: "IXYZ"[pauli[place]] for place in pauli.pauli_indices()}
+    if letters:
+        first, *others = letters
+        way: list[Placed] = [(_clifford(_FROM_Z[p]), (q,)) for q, p in letters.items() if p != "Z"]
+        way += [(_clifford("CX"), (other, first)) for other in others]
+        yield from (*way, (gate if pauli.sign == 1 else inverse(gate), (first,)), *way[::-1])
 
 
-def _renumbered(target: Any, place_of: dict[int, int]) -> str:
-    if target.is_combiner:
-        return "*"
-    sign, pauli = "!" * target.is_inverted_result_target, target.pauli_type.strip("I")
-    return f"{sign}{pauli}{place_of[target.qubit_value]}"
+_kind = cache(stim.gate_data)
 
 
-def tableau_state(tableau: Any) -> np.ndarray:
-    simulator = stim.TableauSimulator()
-    simulator.set_inverse_tableau(tableau.inverse())
-    return simulator_state(simulator)
-
-
-def simulator_state(simulator: Any) -> np.ndarray:
-    """The amplitudes, each correctly rounded. Stim's own are in single precision, and slow.
-
-    >>> simulator = stim.TableauSimulator()
-    >>> simulator.do(stim.Circuit("H 0\\nCY 0 1"))
-    >>> (simulator_state(simulator) * 2**0.5).round(9)
-    array([1.+0.j, 0.+0.j, 0.+0.j, 0.+1.j])
-    """
-    n, collapsed = simulator.num_qubits, simulator.copy()
-    weights = 1 << np.arange(n)[::-1]
-    for qubit in range(n):
-        if collapsed.peek_z(qubit) == 0:
-            collapsed.postselect_z(qubit, desired_value=False)
-    first = sum(int(weights[qubit]) for qubit in range(n) if collapsed.peek_z(qubit) < 0)
-
-    # Each generator that leads out of the support so far doubles it, and fixes the new phases.
-    support, turns = np.array([first]), np.zeros(1, np.uint8)
-    for generator in simulator.canonical_stabilizers():
-        x, z = (int(weights[bits].sum()) for bits in generator.to_numpy())
-        if x and first ^ x not in support:
-            own = ((x & z).bit_count() + 2 * (generator.sign == -1)) % 4
-            turns = np.append(turns, (turns + own + 2 * np.bitwise_count(support & z)) % 4)
-            support = np.append(support, support ^ x)
-    vector = np.zeros(1 << n, complex)
-    vector[support] = (np.sqrt(1 / len(support)) * _POWERS_OF_I)[turns]
-    return vector
+@cache
+def _clifford(name: str) -> Gate:
+    """Stim's own matrix is in single precision, but the square of each part is a simple one."""
+    rough = _kind(name).unitary_matrix
+    order = [0, 2, 1, 3] if len(rough) == 4 else [0, 1]  # Stim's first qubit is least significant
+    parts = np.ascontiguousarray(rough[np.ix_(order, order)], complex).view(float)
+    return of_matrix((np.sign(parts) * np.sqrt(np.round(4 * parts**2) / 4)).view(complex))

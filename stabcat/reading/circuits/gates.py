@@ -89,6 +89,19 @@ def controlled(gate: Gate, bits: tuple[int, ...]) -> Gate:
     return replace(gate, width=len(bits) + gate.width, steps=steps)
 
 
+def spelt_out(steps: Iterable[Step]) -> Iterator[Step]:
+    """The steps with each product replaced by the gates that were multiplied out."""
+    for step in steps:
+        if step.parts is None:
+            yield step
+        else:
+            yield from spelt_out(factors_of(step))
+
+
+def factors_of(step: Step) -> Iterable[Step]:
+    return controlled(step.parts, step.bits).steps([*step.controls, *step.targets])
+
+
 def inverse(gate: Gate) -> Gate:
     def steps(qubits: Sequence[int]) -> Iterator[Step]:
         for step in reversed(list(gate.steps(qubits))):

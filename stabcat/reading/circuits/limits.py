@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
+
 from ...errors import InputError
+from ..limits import MAX_NESTING
 from ..source import Source
 
 MAX_CHARACTERS = 10_000_000
@@ -16,6 +19,9 @@ MAX_INCLUDES = 100
 MAX_STEPS = 200_000  # of loops, calls and operations on whole registers
 STEPS_PER_CHARACTER = 2  # so that a long file has room for what it spells out
 MAX_ROOT_QUBITS = 8
+
+STIM_TAG_OR_COMMENT = re.compile(r"(?<!rec)(?<!sweep)\[[^\[\]\n]*+\]|#.*")
+_BLOCK = re.compile(r"\bREPEAT\s++([0-9]{1,30})\s*+\{|[{}]", re.IGNORECASE)
 
 
 def past_limit(source: Source, most: int, things: str) -> InputError:
@@ -55,3 +61,25 @@ def check_registers(qubits: int, bits: int, source: Source) -> None:
 
 def most_steps(text: str) -> int:
     return MAX_STEPS + STEPS_PER_CHARACTER * len(text)
+
+
+def check_stim_size(text: str, source: Source) -> None:
+    """Each name and each target counts as a gate, as often as it is repeated."""
+    check_characters(len(text), source)
+    code = STIM_TAG_OR_COMMENT.sub("", text).replace("*", " ")
+    repeats, count, counted = [1], 0, 0
+    for block in _BLOCK.finditer(code):
+        count += repeats[-1] * (1 + _words(code[counted : block.start()]))
+        counted = block.end()
+        check_gates(count, source)
+        if block[0] != "}":
+            repeats.append(repeats[-1] * max(1, int(block[1] or 1)))
+        elif len(repeats) > 1:
+            repeats.pop()
+        if len(repeats) > MAX_NESTING:
+            raise past_limit(source, MAX_NESTING, "levels of nesting")
+    check_gates(count + _words(code[counted:]), source)
+
+
+def _words(code: str) -> int:
+    return len(code.split(maxsplit=MAX_GATES))

@@ -36,7 +36,7 @@ _REMEMBERED = 10_000  # gates
 _ROUNDING = 1e-12
 
 
-def qasm2_state(code: str, source: Source) -> np.ndarray:
+def qasm2_circuit(code: str, source: Source) -> Circuit:
     declared = _DECLARED.findall(code)
     own = {name for keyword, name in declared if keyword == "gate"}
     registers = _REGISTER.findall(code)
@@ -54,7 +54,8 @@ def qasm2_state(code: str, source: Source) -> np.ndarray:
             circuit.reset(qubits)
         else:
             circuit.add(gates.gate_of(operation), qubits)
-    return circuit.state(range(parsed.num_qubits))
+    circuit.qubits = range(parsed.num_qubits)
+    return circuit
 
 
 def _check_size(code: str, registers: list[Any], definitions: int, source: Source) -> None:

@@ -20,6 +20,7 @@ class Wires:
         self.name_of = name_of
         self.used: set[int] = set()
         self.measured: set[int] = set()
+        self.was_reset: set[int] = set()
 
     def use(self, qubits: Sequence[int]) -> None:
         self._refuse_any(self.measured, qubits, "measures")
@@ -28,6 +29,7 @@ class Wires:
     def reset(self, qubits: Sequence[int]) -> None:
         self._refuse_any(self.measured, qubits, "measures")
         self._refuse_any(self.used, qubits, "resets")
+        self.was_reset.update(qubits)
 
     def measure(self, qubits: Iterable[int]) -> None:
         self.measured.update(qubits)

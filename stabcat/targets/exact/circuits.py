@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -12,8 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...fields.cyclotomic import IMAGINARY_UNIT, ONE, ZERO, Cyclotomic
-from ...reading.circuits.gates import controlled
-from ...reading.circuits.simulation import Step
+from ...reading.circuits.gates import spelt_out
 from ...reading.transcript import Transcript
 from ...stabiliser.clifford_circuit import CliffordCircuit
 from .angles import has_exact_angles
@@ -35,10 +33,15 @@ _UNDOING: dict[str, Matrix] = {
 def exactly_run(transcript: Transcript) -> ExactState:
     """It counts as recognised if an angle was a float, or could have been rounded to one."""
     assert transcript.run is not None
-    steps, qubits, kept = transcript.run
+    steps, qubits, kept = transcript.run.steps, transcript.run.qubits, transcript.run.kept
+    if transcript.run.is_tableau:
+        if transcript.numbers is None:
+            raise NotExact("it has too many amplitudes to read exactly")
+        return ExactState.of_units(transcript.numbers)
     axis_of = {qubit: axis for axis, qubit in enumerate(qubits)}
     state, updates = ExactState(len(qubits), {0: ONE}), 0
-    for step in _spelt_out(steps()):
+    # A product of many gates has entries that are too long to tell from their floats.
+    for step in spelt_out(steps()):
         if (updates := updates + len(state.entries) + step.matrix.size) > _MOST_UPDATES:
             raise NotExact("its circuit is too long to run in exact arithmetic")
         entries = np.asarray(step.matrix, complex).tobytes()
@@ -64,16 +67,6 @@ def core_of(state: ExactState, circuit: CliffordCircuit, k: int) -> ExactState:
         raise state.unlike_its_floats("it is close to a state with a small core, but is not one")
     entries = {index >> rest: entry for index, entry in state.entries.items()}
     return replace(state, n=k, entries=entries).tidied()
-
-
-def _spelt_out(steps: Iterable[Step]) -> Iterator[Step]:
-    """A product of many gates has entries that are too long to tell from their floats."""
-    for step in steps:
-        if step.parts is None:
-            yield step
-        else:
-            gate = controlled(step.parts, step.bits)
-            yield from _spelt_out(gate.steps([*step.controls, *step.targets]))
 
 
 @lru_cache(maxsize=1024)

@@ -66,7 +66,7 @@ def test_files(text, expected, read):
         ("H 0\nCX 0 1\nR 1", "resets qubit 1 in mid-circuit"),
         ("H 0\nM 0\nCX rec[-1] 1", "measurement in mid-circuit"),
         ("H 0\nCX sweep[0] 1", "classical bit"),
-        ("H 0\nT 0", "not valid Stim: .*'T'"),
+        ("H 0\nV 0", "not valid Stim: .*V"),
         ("H 0\nCX 0", "not valid Stim"),
         ("H " + " ".join(map(str, range(11))), "11 qubits"),
     ],

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 from openqasm3 import ast
 
 from ....errors import InputError
@@ -29,7 +28,7 @@ from .statements import EndOfProgram, Statements
 _STEPS_OF_A_GATE = 4  # it takes as long as that many terms of an expression
 
 
-def qasm3_state(qasm: Qasm, source: Source) -> np.ndarray:
+def qasm3_circuit(qasm: Qasm, source: Source) -> Circuit:
     program = _run(_Program(qasm, source), qasm)
     if program.shows_phase_of_u:
         subject = f"{source} controls U or takes its root, so its phase matters"
@@ -43,7 +42,8 @@ def qasm3_state(qasm: Qasm, source: Source) -> np.ndarray:
             f"{source} divides integers in line {line}, which drops the remainder in OpenQASM 3; "
             "for a fraction, write 1.0/2 and not 1/2."
         )
-    return program.circuit.state(range(len(program.qubit_names)))
+    program.circuit.qubits = range(len(program.qubit_names))
+    return program.circuit
 
 
 def _run(program: _Program, qasm: Qasm) -> _Program:
