@@ -1,0 +1,45 @@
+"""How many copies of a resource state it takes to reach a measure's value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from operator import add, mul
+from typing import NamedTuple
+
+from ..quantities.measures import MEASURES
+
+# By the name of the state.
+QUBITS = {"t": 1, "ccz": 3}
+# A value must pass the copies' by this share. Otherwise rounding the amplitudes of t^3 to a few
+# digits could "prove" that it takes four T states.
+MARGIN = 1e-3
+
+
+class Needed(NamedTuple):
+    """So many `copies`, because the measure of one fewer is at most `short`."""
+
+    copies: int
+    short: float | None
+
+
+def copies_needed(
+    lower: float, measure: str, resource: str, upper_bound: Callable[[str, int], float]
+) -> Needed:
+    """The fewest copies that are not proved to fall short of `lower`.
+
+    `upper_bound(resource, k)` bounds the measure of k copies, and is infinite if time has run out.
+    Beyond the solver's reach, a product's measure is at most the product of its parts', or their
+    sum for the nullity. Only the robustness can be less than that, for states this small.
+
+    >>> copies_needed(4, "nullity", "ccz", lambda *_: 3)
+    Needed(copies=2, short=3)
+    """
+    is_whole = measure == "nullity"
+    combined, goal = (add, lower) if is_whole else (mul, lower / (1 + MARGIN))
+    reach = MEASURES[measure].pure // QUBITS[resource] if measure == "robustness" else 1
+    uppers: list[float] = [0 if is_whole else 1.0]
+    while uppers[-1] < goal:
+        k = len(uppers)
+        bounds = [combined(uppers[part], uppers[k - part]) for part in range(1, k)]
+        uppers.append(min(bounds + [upper_bound(resource, k)] if k <= reach else bounds))
+    return Needed(len(uppers) - 1, uppers[-2] if len(uppers) > 1 else None)
