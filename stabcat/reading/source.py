@@ -45,7 +45,8 @@ class Source:
     that holds the file, and None for anything that is no file. `most_qubits` is the size of the
     largest vector that the caller takes, from which the other limits follow. `part` is the name of
     the variable, key, sheet or column that is being read. `keeps_idle_qubits` is for a caller that
-    counts on each qubit's number, so that a circuit must lose none. `repairs` is `--repair`.
+    counts on each qubit's number, so that a circuit must lose none. `takes_frame` is for one that
+    takes a wide circuit as a few qubits and a Clifford. `repairs` is `--repair`.
     `wants_operators` is for a caller that takes square matrices as they are, and not as states.
 
     The copies of a source share one `transcript`.
@@ -58,6 +59,7 @@ class Source:
     most_qubits: int = MAX_QUBITS
     part: str = ""
     keeps_idle_qubits: bool = False
+    takes_frame: bool = False
     repairs: bool = False
     wants_operators: bool = False
     transcript: Transcript = field(default_factory=Transcript, compare=False)

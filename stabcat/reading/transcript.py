@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 MOST_ENTRIES = 1 << 16  # of a state that is read exactly
 MOST_CHARACTERS = 1 << 24
-
-
-class Run(NamedTuple):
-    """A circuit's steps on `qubits`, of which all but the last `kept` are ancillas."""
-
-    steps: Callable[[], Iterable[Any]]
-    qubits: Sequence[int]
-    kept: int
 
 
 @dataclass(eq=False)
@@ -31,7 +23,7 @@ class Transcript:
     format_name: str = ""
     content: Any = None
     cells: list[str] = field(default_factory=list)
-    run: Run | None = None
+    run: Any = None  # what a circuit's reader knows
     numbers: np.ndarray | None = None
     is_reversed: bool = False  # by --endian little
     is_rearranged: bool = False  # by labels, so that the cells are not in the entries' order

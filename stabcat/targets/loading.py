@@ -38,6 +38,7 @@ def load_target(
     most_qubits: int = MAX_QUBITS,
     counts_qubits: bool = False,
     repair: bool = False,
+    takes_frame: bool = False,
 ) -> Target:
     """Read a name, a ket, a path, "-" or an object; docs/inputs.md lists the forms.
 
@@ -45,10 +46,12 @@ def load_target(
     libraries have an order of their own, which it leaves alone. `most_qubits` is the size of the
     largest vector to take, up to 24. A caller that `counts_qubits` gets a circuit's idle ones too.
     With `repair`, a matrix stands for the nearest density matrix, however far that is.
+    One that `takes_frame` may get a wide circuit's few qubits, with the Clifford in its transcript.
     """
     most_qubits = min(most_qubits, MAX_VECTOR_QUBITS)
     endian = checked_endian(endian)
     unnamed = Source("", most_qubits=most_qubits, keeps_idle_qubits=counts_qubits, repairs=repair)
+    unnamed = replace(unnamed, takes_frame=takes_frame)
     if isinstance(state, Target):
         return state
     if isinstance(state, StabiliserState):
