@@ -9,8 +9,8 @@ import duckdb
 from duckdb.func import PythonUDFType
 
 from ..errors import StabcatError
+from ..runtime.locations import PathLike
 from .statement import Statement
-from .views import Shelf
 
 _STATE = ["INTEGER", "HUGEINT"]
 _TRIPLE = "n INTEGER, is_real BOOLEAN, parent BIGINT, child0 BIGINT, child1 BIGINT, phase INTEGER"
@@ -18,7 +18,7 @@ _DEPENDENT_TRIPLE = (
     "n INTEGER, state0 HUGEINT, state1 HUGEINT, state2 HUGEINT, "
     "re1 DOUBLE, im1 DOUBLE, re2 DOUBLE, im2 DOUBLE, overlap_class VARCHAR"
 )
-_NAMES = {"generators", "state_id", "involving", "dependent_triples"}
+_NAMES = {"generators", "state_id", "involving", "dependent_triples", "using_state"}
 # Ids may also come as text, decimals or floats. A plain cast would round those to another id.
 _EXACT_ID = r"""
 CREATE MACRO _exact_id(id) AS CASE
@@ -29,12 +29,28 @@ CREATE MACRO _exact_id(id) AS CASE
     ELSE _refuse_id(id::TEXT)
 END
 """
+# An orbit may have n! members, so it is asked for only if some result of that size has a symmetry.
+_USING_STATE = """TABLE (
+    WITH own AS (
+        SELECT t.*, r.symmetry FROM main.terms t JOIN main.results r ON r.id = t.result_id
+        WHERE t.n = {n}
+    ), orbit AS (
+        SELECT unnest(_permuted({n}, if(count(symmetry) > 0, {id}, NULL)), recursive := true)
+        FROM own
+    ), found AS (
+        SELECT result_id, re, im FROM own WHERE own.symmetry IS NULL AND own.state_id = {id}
+        UNION ALL
+        SELECT result_id, re * share, im * share FROM own JOIN orbit ON own.state_id = member
+        WHERE own.symmetry IS NOT NULL
+    )
+    SELECT result_id::TEXT AS result_id, sum(re) AS re, sum(im) AS im FROM found GROUP BY ALL
+)"""
 
 
 def declare_functions(
     connection: duckdb.DuckDBPyConnection,
     statement: Statement,
-    shelf: Shelf,
+    home: PathLike | None,
     failures: list[StabcatError],
 ) -> bool:
     """Returns whether the statement needs them.
@@ -74,12 +90,22 @@ def declare_functions(
     connection.execute(
         "CREATE MACRO generators(n, state_id) AS _generators(n::INTEGER, _exact_id(state_id))"
     )
-    declare_table(
-        "involving", _TRIPLE, lambda n, ids: run(table_functions.involving, shelf, n, ids)
-    )
+    declare_table("involving", _TRIPLE, lambda n, ids: run(table_functions.involving, home, n, ids))
     declare_table(
         "dependent_triples",
         _DEPENDENT_TRIPLE,
         lambda n, ids: run(table_functions.dependent_triples, n, ids),
     )
+    if statement.needs("terms") and statement.needs("results"):
+        declare(
+            "_permuted",
+            lambda n, ids: run(table_functions.permuted, n, ids),
+            _STATE,
+            "STRUCT(member HUGEINT, share DOUBLE)[]",
+        )
+        by_id = _USING_STATE.format(n="qubits::INTEGER", id="_exact_id(wanted)")
+        by_text = _USING_STATE.format(n="_qubits(state::TEXT)", id="state_id(state::TEXT)")
+        connection.execute(
+            f"CREATE MACRO using_state(qubits, wanted) AS {by_id}, (state) AS {by_text}"
+        )
     return True

@@ -69,12 +69,27 @@ def qubits(states: pa.ChunkedArray) -> pa.Array:
 
 
 def _state(text: str) -> StabiliserState:
-    """From generators or a name. The text may come from any table, so it never names a file."""
+    """From generators, a name or kets. The text may come from any table, so it names no file."""
     if is_named(text):
         return _named(text)
+    if re.search(r"[|\u2223]|\\ket", text):
+        return _from_kets(text)
     if ":" in text:
         raise unknown_name(text)
     return StabiliserState.from_generators(*re.findall(r"[-+\N{MINUS SIGN}]?\s*[^,\s]+", text))
+
+
+def _from_kets(text: str) -> StabiliserState:
+    from ..reading.files import read_text
+    from ..reading.source import Source
+    from ..targets.loading import target_of
+    from ..targets.recognising import stabiliser_state_of
+
+    source = Source(quoted(text), is_typed=True)
+    numbers = read_text(text, source).numbers
+    return stabiliser_state_of(
+        target_of(numbers / (np.linalg.norm(numbers) or 1), source, text, "", None)
+    )
 
 
 def _named(name: str) -> StabiliserState:

@@ -124,12 +124,11 @@ def open_query(sql: str, home: PathLike | None, db: str | None) -> Iterator[Rows
         ThreadPoolExecutor(1, thread_name_prefix="stabcat-query") as thread,
         closing(Engine(connection, thread)) as engine,
     ):
-        shelf = Shelf(home)
         with explained():
             statement = read_statement(connection, sql)
-            files = create_catalogue_views(connection, statement, shelf)
+            files = create_catalogue_views(connection, statement, Shelf(home))
             has_tables = create_result_views(connection, statement, home, db)
-            has_functions = declare_functions(connection, statement, shelf, engine.failures)
+            has_functions = declare_functions(connection, statement, home, engine.failures)
             _confine(connection, [*files, *map(Path, named_files(statement))])
         runnable = engine.call(reading_files_rightly, connection, statement)
         own_sql = None if has_tables or has_functions else runnable

@@ -28,7 +28,7 @@ _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "RECURSIVE_CTE_NODE", "CT
 _LISTING_FUNCTIONS = {"duckdb_columns", "duckdb_functions", "duckdb_views", "pragma_table_info"}
 _TABLE_FUNCTIONS = {
     *_LISTING_FUNCTIONS,
-    *("involving", "dependent_triples"),
+    *("involving", "dependent_triples", "using_state"),
     *("range", "generate_series", "repeat", "unnest", "json_each", "json_tree"),
     *FILE_READERS,
     *("duckdb_extensions", "duckdb_keywords", "duckdb_settings", "duckdb_tables", "duckdb_types"),
@@ -63,7 +63,8 @@ class Statement:
         return any(text.lower() in markers for text in self.strings)
 
     def needs(self, view: str) -> bool:
-        return self.lists_views or bool(self._uses(view))
+        is_implied = view in ("terms", "results") and "using_state" in self.functions
+        return self.lists_views or is_implied or bool(self._uses(view))
 
     def qubit_counts(self, view: str) -> set[int] | None:
         """The n that matter in a view, if each use of it is `FROM view WHERE n = constant`."""
@@ -140,7 +141,7 @@ def _check_reads(node: Node) -> None:
         if name.lower() not in _TABLE_FUNCTIONS:
             raise InputError(
                 f"Queries have no table function {name!r}; they have involving, "
-                "dependent_triples, range, unnest and readers such as read_csv."
+                "dependent_triples, using_state, range, unnest and readers such as read_csv."
             )
 
 

@@ -92,14 +92,14 @@ def test_bad_arguments_get_the_usual_error(expression, cause):
 
 def test_involving_agrees_with_a_scan():
     stabcat.ingest(2)
-    stabcat.ingest(3, real=True)
+    stabcat.ingest(3)
     looked_up = "select s.state_id, t.* from states s, involving(s.n, s.state_id) t order by all"
     scanned = (
         "select s.state_id, t.* from states s join triples t "
         "on s.n = t.n and s.state_id in (parent, child0, child1) order by all"
     )
     rows = stabcat.query(looked_up).to_pylist()
-    assert len(rows) == 3 * (56 + 232)
+    assert len(rows) == 3 * (56 + 1072)
     assert rows == stabcat.query(scanned).to_pylist()
     assert value("count(*) from involving(2, null)") == 0
 
@@ -169,3 +169,40 @@ def test_a_name_is_never_a_file(tmp_path, monkeypatch):
     assert value("state_id('ghz:3')") == value("state_id('+XXX,+ZZI,+IZZ')")
     with pytest.raises(InputError, match="not a Pauli string"):
         value("state_id('plus.txt')")
+
+
+@pytest.mark.parametrize("stored", [None, "real"])
+def test_involving_gives_every_triple_whatever_is_stored(stored, tmp_path):
+    every = "select t.* from range(60) ids(i), involving(2, i) t order by all"
+    stabcat.ingest(2, home=tmp_path / "full")
+    if stored:
+        stabcat.ingest(2, real=True)
+    assert stabcat.query(every) == stabcat.query(every, home=tmp_path / "full")
+    assert value("count(*) from involving('ghz:7')") == 1
+    with pytest.raises(stabcat.InputError, match="stabcat triples"):
+        stabcat.query(f"from involving(10, {2**66})")
+
+
+def test_kets_are_states():
+    assert value("state_id('|00> + |11>')") == 20
+    assert value("parent from involving('(|00> + |11>)/sqrt(2)')") == 20
+    with pytest.raises(stabcat.InputError, match="not a stabiliser state"):
+        stabcat.query("select state_id('|0> + 2|1>')")
+
+
+def test_using_state_finds_terms_also_where_a_symmetry_implies_them():
+    plain, averaged = stabcat.solve("t^4"), stabcat.robustness("t^4")
+    expanded = averaged.expanded_terms()
+    states = np.array([stim_amplitudes(term.generators) for term in expanded])
+    total = (states.T * [term.coefficient for term in expanded]) @ states.conj()
+    assert averaged.symmetry and np.allclose(
+        total, np.outer(averaged.target, averaged.target.conj())
+    )
+    implied = [t for t in expanded if t.state_id not in {own.state_id for own in averaged.terms}]
+    for result, term in [(plain, plain.terms[0]), (averaged, implied[0]), (averaged, implied[-1])]:
+        for argument in (f"4, {term.state_id}", f"'{','.join(term.generators)}'"):
+            rows = stabcat.query(f"from using_state({argument})").to_pylist()
+            found = {row["result_id"]: complex(row["re"], row["im"]) for row in rows}
+            assert found[result.id] == pytest.approx(term.coefficient)
+    assert value("count(*) from using_state('ghz:3')") == 0
+    assert value("count(*) from terms t, using_state(t.n, t.state_id)") >= len(plain.terms)
