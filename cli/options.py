@@ -130,7 +130,10 @@ def _computing_options(
     ] = False,
     keep: Annotated[
         list[str] | None,
-        Option(metavar="1,2,5", help="The reduced state of these qubits, counted from 1."),
+        Option(
+            metavar="1,2,5",
+            help="The reduced state of these qubits, counted from 1; 3..7 is a range.",
+        ),
     ] = None,
     noise: Annotated[
         list[str] | None,

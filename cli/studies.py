@@ -24,6 +24,9 @@ def plot(
             help="A curve for each value of a parameter, n, label, project, quantity or state.",
         ),
     ] = None,
+    mean_over: Annotated[
+        str | None, Option(metavar="NAME", help="Draw the mean over it, with its standard error.")
+    ] = None,
     quantity: OnlyQuantity = None,
     n: OnlyQubits = None,
     project: OnlyProject = None,
@@ -40,6 +43,7 @@ def plot(
         x,
         output,
         by=by,
+        mean_over=mean_over,
         quantity=quantity and quantity.value,
         n=n,
         project=project,

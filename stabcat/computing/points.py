@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Set, Sized
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -135,6 +136,8 @@ def _point(
         return target
     try:
         name = None if label is None else str(label)
+        circuit = target.transcript and target.transcript.run
+        target = replace(target, circuit_name=getattr(circuit, "name", None))
         quantity, target = job_on(quantity, target, steps)
         exact = ExactInput(quantity, target)
         return Request(quantity, exact.target(), name, parameters, exact)

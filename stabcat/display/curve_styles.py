@@ -24,7 +24,7 @@ _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, "black", "0.55")
 _MARKERS = "os^DvPX<"
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)), (0, (3, 4)))
 _SHADES = [*map(to_hex, colormaps["viridis"](np.linspace(0, 0.9, 64)))]  # its end is too pale
-_SELF_EXPLAINING = ("quantity", "state", "source", "channel", "label", "project")
+_SELF_EXPLAINING = ("quantity", "state", "source", "channel", "label", "project", "circuit")
 _LONGEST_TEXT = 40
 _NAMES_ON_A_BAR = 8
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
+from ..quantities.registry import quantity_named
 from ..result_store.summaries import Summary
 from ..runtime.reporting import note
 from .plot_names import Names, Value, check_name, names_of, natural_order
@@ -14,9 +15,9 @@ from .result_columns import defining_settings
 # Values this close, relatively, are one point on paper: two runs of an eigensolver, say.
 _SAME_ON_PAPER = 1e-5
 # These count the points of a scan.
-_COUNTING = ("state", "index")
+_COUNTING = ("state", "index", "circuit")
 # Among names that part the points equally well, a user's own parameter says the most.
-_PREFERENCE = {"index": 1, "label": 2, "state": 3, "n": 4, "source": 5, "project": 6}
+_PREFERENCE = {"index": 1, "label": 2, "state": 3, "n": 4, "source": 5, "project": 6, "circuit": 7}
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -150,7 +151,7 @@ def _without_copies(every: list[_Series]) -> list[_Series]:
 
 def _curve(quantity: str, series: _Series) -> Curve:
     states = grouped(series.entries, lambda entry: (entry.x, entry.summary.target_digest))
-    points = [_tightest(x, [entry.summary for entry in same]) for (x, _), same in states.items()]
+    points = [tightest(x, [entry.summary for entry in same]) for (x, _), same in states.items()]
     points.sort(key=lambda point: natural_order(point.x))
     is_joined = all(map(_coincide, grouped(points, lambda point: point.x).values()))
     return Curve(quantity, series.names, points, is_joined)
@@ -161,8 +162,14 @@ def _coincide(points: list[Point]) -> bool:
     return max(values) - min(values) <= _SAME_ON_PAPER * max(1, abs(values[0]))
 
 
-def _tightest(x: Value, results: list[Summary]) -> Point:
+def tightest(x: Value, results: list[Summary]) -> Point:
     """Every bound on one state holds, so the best two may come from different results."""
+    if quantity_named(results[0].quantity).is_statistical:
+        # The best of several confidence bounds would hold with less confidence, so take the first.
+        first = results[0]
+        return Point(
+            x, first.value, first.lower, first.value if first.upper is None else first.upper, False
+        )
     best = min(results, key=lambda result: result.upper - result.lower)
     upper = min(result.upper for result in results)
     lower = min(upper, max(result.lower for result in results))

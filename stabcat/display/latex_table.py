@@ -8,7 +8,7 @@ from typing import Any
 from ..quantities.registry import quantity_named
 from ..result_store.summaries import Summary
 from .latex_text import latex_text
-from .result_columns import bound_columns, parameter_columns, parameter_text, short_columns
+from .result_columns import Columns, bound_columns, parameter_columns, parameter_text, short_columns
 from .terminal import cell_text, printable
 
 _ROWS_A_PAGE = 40
@@ -34,15 +34,30 @@ def latex_table(summaries: Sequence[Summary]) -> str:
         *((name, "l", [*map(_number, cells)]) for name, cells in bound_columns(summaries).items()),
         ("certified", "l", _texts(short["certified"])),
     ]
+    project = f" of the project {latex_text(shared['project'])}" if shared.get("project") else ""
+    ids = [f" % {printable(summary.id)}" for summary in summaries]
+    return f"% stabcat results{project}. The bounds are rounded outwards.\n" + _tabular(
+        columns, ids
+    )
+
+
+def latex_columns(columns: Columns) -> str:
+    """Any columns of numbers and text, such as those of means."""
+    written = [
+        (latex_text(name), "l", [_parameter(cell, 6) for cell in cells])
+        for name, cells in columns.items()
+    ]
+    return _tabular(written, [""] * len(written[0][2])) or "% No results.\n"
+
+
+def _tabular(columns: Sequence[tuple[str, str, list[str]]], comments: list[str]) -> str:
     headings, alignments, cells = zip(*columns, strict=True)
     rows = [
-        f"{' & '.join(row)} \\\\ % {printable(summary.id)}\n"
-        for summary, *row in zip(summaries, *cells, strict=True)
+        f"{' & '.join(row)} \\\\{comment}\n" for comment, *row in zip(comments, *cells, strict=True)
     ]
     opening = f"\\begin{{tabular}}{{{''.join(alignments)}}}\n\\hline\n{' & '.join(headings)} \\\\\n"
     pages = (rows[start : start + _ROWS_A_PAGE] for start in range(0, len(rows), _ROWS_A_PAGE))
-    project = f" of the project {latex_text(shared['project'])}" if shared.get("project") else ""
-    return f"% stabcat results{project}. The bounds are rounded outwards.\n" + "\n".join(
+    return "\n".join(
         f"{opening}\\hline\n{''.join(page)}\\hline\n\\end{{tabular}}\n" for page in pages
     )
 
@@ -61,10 +76,10 @@ def _proved(summary: Summary) -> str:
     return f"${relation}{as_latex(parse(summary.exact_value))}${state}"
 
 
-def _parameter(value: float | int | str | None) -> str:
-    if value is None or isinstance(value, str):
-        return latex_text(value or "")
-    return _number(parameter_text(value))
+def _parameter(value: float | int | str | None, digits: int = 12) -> str:
+    if value is None or isinstance(value, str | bool):
+        return latex_text(value if isinstance(value, str) else cell_text(value))
+    return _number(parameter_text(value, digits))
 
 
 def _number(text: str | None) -> str:

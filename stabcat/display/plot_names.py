@@ -26,7 +26,8 @@ def names_of(summary: Summary) -> Names:
     Where a parameter takes one of those names, the built-in one goes by `own_n` and so on.
     """
     own = {"label": summary.label, "n": summary.n, **_names_in(summary)}
-    own |= {"project": summary.project, "quantity": summary.quantity, **defining_settings(summary)}
+    own |= {"project": summary.project, "quantity": summary.quantity, "circuit": summary.circuit}
+    own |= defining_settings(summary)
     names: Names = dict(summary.parameters)
     for name, value in own.items():
         if value is not None and not (name == "noise" and names.get(name) == value):

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..runtime.json_numbers import pairs
 from ..runtime.reporting import format_bytes
 from . import summary
+from .costs import print_cost
 from .terminal import (
     print_facts,
     print_json,
@@ -28,7 +29,7 @@ def report(
 ) -> None:
     """Print what another function returned, as its command does. `format` may be "json".
 
-    A list of results or of summaries is a table, and also takes "csv", "jsonl" and "latex". One
+    A list of results or summaries, or an Arrow table, also takes "csv", "jsonl" and "latex". One
     result shows its first `limit` terms. `names` stand in for the results' inputs, since a reused
     one may have been saved under another.
 
@@ -39,6 +40,8 @@ def report(
     """
     if isinstance(thing, list | Iterator):
         _print_many(iter(thing), format, names)
+    elif hasattr(thing, "to_pydict"):
+        _print_columns(thing.to_pydict(), format)
     elif format not in (None, "table", "json"):
         raise InputError(f"One {type(thing).__name__} is reported as table or json, not {format}.")
     elif format == "json":
@@ -90,25 +93,49 @@ def _as_json(thing: Any) -> Any:
 def _print_rows(rows: list[Any], format: str | None, names: Names) -> None:
     from ..result_store.summaries import Summary, summary_of
     from .latex_table import latex_table
-    from .result_columns import answers, listing
-    from .result_data import result_csv, result_objects
+    from .result_columns import answers, data_columns, listing
 
     were_saved = all(isinstance(row, Summary) for row in rows)
     summaries = [row if isinstance(row, Summary) else summary_of(row) for row in rows]
     if names is not None:
         named = zip(summaries, names, strict=True)
         summaries = [row._replace(input=name or row.input) for row, name in named]
-    if format in ("csv", "latex"):
-        print((result_csv if format == "csv" else latex_table)(summaries), end="")
-    elif format == "json":
-        print_json_list(result_objects(summaries))
-    elif format == "jsonl":
-        for row in result_objects(summaries):
-            print(json.dumps(row))
+    if format == "latex":
+        print(latex_table(summaries), end="")
     elif format not in (None, "table"):
-        raise InputError(f"Rows are reported as table, csv, json, jsonl or latex, not {format}.")
+        _print_data(data_columns(summaries), format)
     elif summaries:
         print_table(*(listing if were_saved else answers)(summaries))
+
+
+def _print_columns(columns: dict[str, list[Any]], format: str | None) -> None:
+    from .latex_table import latex_columns
+    from .result_columns import parameter_text
+
+    if format == "latex":
+        print(latex_columns(columns), end="")
+    elif format not in (None, "table"):
+        _print_data(columns, format)
+    elif any(columns.values()):
+        rounded = (
+            [parameter_text(cell, 6) if type(cell) is float else cell for cell in cells]
+            for cells in columns.values()
+        )
+        print_table(list(columns), zip(*rounded, strict=True))
+
+
+def _print_data(columns: dict[str, list[Any]], format: str | None) -> None:
+    from .result_data import row_csv, row_objects
+
+    if format == "csv":
+        print(row_csv(columns), end="")
+    elif format == "json":
+        print_json_list(row_objects(columns))
+    elif format == "jsonl":
+        for row in row_objects(columns):
+            print(json.dumps(row))
+    else:
+        raise InputError(f"Rows are reported as table, csv, json, jsonl or latex, not {format}.")
 
 
 def _print_result(result: Any, limit: int | None, name: str | None) -> None:
@@ -190,6 +217,7 @@ _PRINTERS: dict[str, Callable[[Any], None]] = {
     "Verification": _print_verification,
     "StabiliserState": _print_state,
     "CatalogueInfo": lambda catalogue: _print_catalogues([catalogue], with_digests=False),
+    "Cost": print_cost,
     "CheckReport": _print_check,
     "Deletion": _print_unwrapped,  # it has a command to copy
 }

@@ -45,14 +45,14 @@ def as_result(summary: Summary) -> Result:
 def parameter_columns(summaries: Sequence[Summary]) -> Columns:
     """The defining settings and the parameters, under names that no other column has."""
     settings = [defining_settings(summary) for summary in summaries]
-    columns = _spread(settings, "setting_", _HEADINGS)
+    columns = spread(settings, "setting_", _HEADINGS)
     parameters = [summary.parameters for summary in summaries]
-    return columns | _spread(parameters, "param_", _HEADINGS | columns.keys())
+    return columns | spread(parameters, "param_", _HEADINGS | columns.keys())
 
 
-def _spread(rows: Sequence[dict[str, Any]], prefix: str, reserved: Collection[str]) -> Columns:
+def spread(rows: Sequence[dict[str, Any]], prefix: str, reserved: Collection[str]) -> Columns:
     """
-    >>> _spread([{"n": 8}, {"param_n": 1}], "param_", {"n"})
+    >>> spread([{"n": 8}, {"param_n": 1}], "param_", {"n"})
     {'param_param_n': [8, None], 'param_n': [None, 1]}
     """
     names = dict.fromkeys(name for row in rows for name in row)
@@ -129,12 +129,12 @@ def answers(summaries: Sequence[Summary]) -> Table:
     return _table(columns, order)
 
 
-def parameter_text(value: float | int | str) -> str:
+def parameter_text(value: float | int | str, digits: int = 12) -> str:
     """
     >>> parameter_text(0.1 + 0.2), parameter_text(10**12)
     ('0.3', '1000000000000')
     """
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
 
 def _short_parameters(summaries: Sequence[Summary]) -> Columns:

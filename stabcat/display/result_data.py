@@ -5,34 +5,41 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..result_store.summaries import Summary
-from .result_columns import data_columns
+from .result_columns import Columns
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 # A spreadsheet runs a cell that starts like this, unless it is just a number.
 _FORMULA = re.compile(r"(?![+-]?[0-9.]+([eE][+-]?[0-9]+)?\Z)\s*[=@+-]")
-_TYPES = {
+RESULT_TYPES = {
+    "created_at": np.datetime64,
     **dict.fromkeys(("n", "term_count"), np.int32),
     **dict.fromkeys(("value", "lower", "upper", "gap"), float),
     **dict.fromkeys(("certified", "exact_recognised"), bool),
 }
+MEAN_TYPES = {
+    "mean": float,
+    "error": float,
+    "samples": np.int32,
+    "uncertified": np.int32,
+    "certified": bool,
+}
 
 
-def result_objects(summaries: Sequence[Summary]) -> list[dict[str, Any]]:
-    columns = data_columns(summaries)
-    columns["created_at"] = [str(time) for time in columns["created_at"]]
+def row_objects(columns: Columns) -> list[dict[str, Any]]:
+    if "id" in columns and "created_at" in columns:
+        columns = columns | {"created_at": [str(time) for time in columns["created_at"]]}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def result_csv(summaries: Sequence[Summary]) -> str:
-    columns, lines = data_columns(summaries), []
+def row_csv(columns: Columns) -> str:
+    lines = []
     for row in (columns, *zip(*columns.values(), strict=True)):
         line = io.StringIO()
         csv.writer(line).writerow(map(_csv_cell, row))  # with \r\n as its end, it quotes both
@@ -50,18 +57,18 @@ def _csv_cell(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def arrow_table(summaries: Sequence[Summary]) -> pa.Table:
+def arrow_table(columns: Columns, types: Mapping[str, Any] = RESULT_TYPES) -> pa.Table:
     import pyarrow as pa
 
     from ..result_store.arrow_arrays import number_array
 
     arrays = {}
-    for name, cells in data_columns(summaries).items():
-        if name == "created_at":
+    for name, cells in columns.items():
+        if types.get(name) is np.datetime64:
             times = np.array(cells, "datetime64[us]").view(np.int64)
             arrays[name] = number_array(times, np.int64).view(pa.timestamp("us"))
-        elif name in _TYPES:
-            numbers = number_array([cell or 0 for cell in cells], _TYPES[name])
+        elif name in types:
+            numbers = number_array([cell or 0 for cell in cells], types[name])
             arrays[name] = _with_nulls(numbers, cells)
         else:
             arrays[name] = _array(cells)

@@ -14,11 +14,13 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
+from ..quantities.quantity import Quantity
 from ..quantities.registry import quantity_named
 from ..result_store.summaries import Summary
 from ..runtime.reporting import note
 from .curve_styles import Style, Styles, short_text
 from .curves import Curve, curves_of, grouped
+from .means import mean_curves
 from .plot_names import Value, natural_order
 
 _COLUMN_INCHES, _PANEL_INCHES, _LEGEND_ROW_INCHES = 3.4, 2.0, 0.16
@@ -35,14 +37,21 @@ _PAPER: Any = {
 }
 
 
-def study_figure(summaries: Sequence[Summary], x: str, by: str | None) -> Figure:
+def study_figure(
+    summaries: Sequence[Summary], x: str, by: str | None, mean_over: str | None = None
+) -> Figure:
     """Each quantity gets a panel of its own, unless `by` puts them side by side."""
-    curves = curves_of(summaries, x, by)
+    is_mean = mean_over is not None
+    curves = (
+        curves_of(summaries, x, by)
+        if mean_over is None
+        else mean_curves(summaries, x, by, mean_over)
+    )
     panels = grouped(curves, lambda curve: "" if by == "quantity" else curve.quantity)
     styles = Styles(curves, by)
     if styles.repeats:
         note("There are more kinds of curve than styles of line; a filter would leave fewer.")
-    handles = [*styles.handles(), *_uncertified_handles(curves)]
+    handles = [*styles.handles(), *_uncertified_handles(curves, is_mean)]
     longest = max((len(str(handle.get_label())) for handle in handles), default=0)
     columns = max(1, min(len(handles), _LETTERS_ACROSS // (longest + 7)))
     height = 0.5 + _PANEL_INCHES * len(panels) + _LEGEND_ROW_INCHES * -(-len(handles) // columns)
@@ -51,7 +60,7 @@ def study_figure(summaries: Sequence[Summary], x: str, by: str | None) -> Figure
         every = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
         position = _prepare_x(every[-1], x, curves)
         for axes, shown in zip(every, panels.values(), strict=True):
-            _prepare_y(axes, {curve.quantity for curve in shown})
+            _prepare_y(axes, {curve.quantity for curve in shown}, mean_over)
             # Curves of one style share their lines, so that thousands draw as quickly as one.
             for style, alike in grouped(shown, styles.of).items():
                 _draw(axes, alike, style, position, is_crowded=styles.has_bar)
@@ -92,11 +101,12 @@ def _prepare_x(axes: Axes, name: str, curves: list[Curve]) -> Callable[[Value], 
     return places.__getitem__
 
 
-def _prepare_y(axes: Axes, names: set[str]) -> None:
+def _prepare_y(axes: Axes, names: set[str], mean_over: str | None) -> None:
     quantities = [quantity_named(name) for name in names]
-    axes.set_ylabel(textwrap.fill(quantities[0].title, 28) if len(names) == 1 else "value")
+    title = textwrap.fill(quantities[0].title, 28) if len(names) == 1 else "value"
+    axes.set_ylabel(title + f",\nmean over {short_text(mean_over, 18)}" * (mean_over is not None))
     axes.tick_params(top=True, right=True, width=0.6, length=3)
-    if all(quantity.is_whole for quantity in quantities):
+    if mean_over is None and all(quantity.is_whole for quantity in quantities):
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
@@ -135,13 +145,20 @@ def _draw(
         axes.plot(x[hollow], value[hollow], markersize=size + 1, mfc="white", zorder=3, **dots)
 
 
-def _uncertified_handles(curves: list[Curve]) -> list[Line2D]:
+def _doubt(quantity: type[Quantity]) -> str:
+    if quantity.is_statistical:
+        return "statistical bound"
+    return "upper bound only" if quantity.counts_terms else "not certified"
+
+
+def _uncertified_handles(curves: list[Curve], is_mean: bool) -> list[Line2D]:
     doubtful = {
-        quantity_named(curve.quantity).counts_terms
+        _doubt(quantity_named(curve.quantity))
         for curve in curves
         if not all(point.certified for point in curve.points)
     }
-    label = "upper bound only" if doubtful == {True} else "not certified"
+    label = min(doubtful) if len(doubtful) == 1 else "not certified"
+    label = "includes uncertified values" if is_mean and label == "not certified" else label
     hollow = Line2D(
         [], [], ls="", marker="o", ms=4.5, mew=0.7, color="0.2", mfc="white", label=label
     )

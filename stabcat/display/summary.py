@@ -150,6 +150,7 @@ def facts(result: Result) -> list[tuple[str, Any]]:
         ("residual", f"{residual:.1e}" if isinstance(residual, float) else None),
         ("qubits", _qubits(result)),
         ("terms", f"{len(result.terms)}, each {meaning}" if meaning else len(result.terms) or None),
+        ("circuit", provenance.get("circuit")),
         ("method", provenance.get("method")),
         ("project", provenance.get("project")),
         ("label", provenance.get("label")),

@@ -49,7 +49,8 @@ def time_stamp(time: datetime | None = None) -> str:
 def input_of(target: Target) -> dict[str, Any]:
     steps = [fields for step in target.steps if (fields := step.to_json())]
     about = ABOUT_THE_MATRIX if target.was_a_matrix and not is_named(target.given) else None
-    given = {"given": target.given, "steps": steps, "about": about}
+    given: dict[str, Any] = {"given": target.given, "steps": steps, "about": about}
+    given["circuit"] = target.circuit_name
     return {"input": target.name, "input_sha256": target.given_sha256, **given}
 
 

@@ -185,8 +185,9 @@ class Result:
     def __repr__(self) -> str:
         return (
             f"<Result {self.id}: {self.quantity} {self.value:.10g} in "
-            f"[{self.lower:.10g}, {upper_of(self):.10g}], {'' if self.certified else 'not '}certified, "
-            f"{'proved exactly, ' * bool(self.exact)}n={self.n}, terms={len(self.terms)}>"
+            f"[{self.lower:.10g}, {upper_of(self):.10g}], {'not ' * (not self.certified)}"
+            f"certified, {'proved exactly, ' * bool(self.exact)}n={self.n}, "
+            f"terms={len(self.terms)}>"
         )
 
     def _repr_html_(self) -> str:

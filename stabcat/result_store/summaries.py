@@ -51,6 +51,8 @@ class Summary(NamedTuple):
     target: np.ndarray | None
     given: str | None = None
     steps: list[dict[str, Any]] | None = None
+    input_qubits: int | None = None  # if `n` is that of a core
+    circuit: str | None = None
 
     @property
     def exact(self) -> dict[str, Any] | None:
@@ -75,7 +77,10 @@ def summary_of(result: Result) -> Summary:
     target = result.target if result.closed_form else None
     plain_fields += [result.exact and result.exact[key] for key in ("value", "recognised")]
     plain_fields += [result.parameters, _settings(result.provenance), target]
-    return Summary._make([*plain_fields, *map(result.provenance.get, ("given", "steps"))])
+    plain_fields += map(result.provenance.get, ("given", "steps"))
+    return Summary._make(
+        [*plain_fields, result.core and result.core["n"], _circuit(result.provenance)]
+    )
 
 
 def saved_summaries(address: Address, filters: Mapping[str, Any]) -> list[Summary]:
@@ -140,10 +145,16 @@ def _summary(row: Any) -> Summary:
                 _settings(made := json.loads(provenance)),
                 np.frombuffer(packed, COMPLEX) if row.closed_form else None,
                 *map(made.get, ("given", "steps")),
+                optional and json.loads(optional).get("core", {}).get("n"),
+                _circuit(made),
             ]
         )
     except (TypeError, ValueError, AttributeError):
         raise damaged(row.id) from None
+
+
+def _circuit(provenance: dict[str, Any]) -> str | None:
+    return name if isinstance(name := provenance.get("circuit"), str) else None
 
 
 def _settings(provenance: dict[str, Any]) -> dict[str, Any]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -51,18 +53,33 @@ class Keep(Step):
 
 def _qubit_numbers(keep: Any) -> tuple[int, ...]:
     if isinstance(keep, str):
-        words = (word.strip() for word in keep.split(","))
-        numbers = [int(word) if re.fullmatch("[0-9]{1,9}", word) else word for word in words]
+        numbers = [number for word in keep.split(",") for number in _numbers_in(word.strip())]
     else:
         numbers = list(keep) if np.iterable(keep) and not isinstance(keep, set) else [keep]
     if not numbers or not all(isinstance(q, Integral) and not isinstance(q, bool) for q in numbers):
-        raise InputError(f"--keep takes qubits in order, such as 1,2,5, not {quoted(keep)}.")
+        raise InputError(
+            f"--keep takes qubits in order, such as 1,2,5 or 3..7, not {quoted(keep)}."
+        )
     qubits = tuple(map(int, numbers))
     if min(qubits) < 1:
         raise InputError(f"--keep counts qubits from 1, so there is no qubit {min(qubits)}.")
     if len(set(qubits)) < len(qubits):
-        raise InputError(f"--keep names qubit {max(qubits, key=qubits.count)} more than once.")
+        raise InputError(
+            f"--keep names qubit {Counter(qubits).most_common(1)[0][0]} more than once."
+        )
     return qubits
+
+
+def _numbers_in(word: str) -> Sequence[Any]:
+    """A range includes both ends, and may run downwards. What is no number stays as it is.
+
+    >>> list(_numbers_in("5..3"))
+    [5, 4, 3]
+    """
+    if ends := re.fullmatch(r"([0-9]{1,4})\s*\.\.\s*([0-9]{1,4})", word):
+        first, last = int(ends[1]), int(ends[2])
+        return range(first, last + 1) or range(first, last - 1, -1)
+    return [int(word) if re.fullmatch("[0-9]{1,9}", word) else word]
 
 
 def _reduced(state: np.ndarray, axes: list[int]) -> np.ndarray:

@@ -50,6 +50,7 @@ class Target:
     transcript: Transcript | None = None
     counts: dict[str, dict[str, int]] | None = None
     was_a_matrix: bool = False
+    circuit_name: str | None = None
 
     @classmethod
     def of(cls, state: np.ndarray, *origin: Any, **more: Any) -> Target:
