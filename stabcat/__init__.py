@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 _NAMES_BY_MODULE = {
     ".api.catalogues": ["check", "ingest", "list", "remove"],
     ".api.compiling": ["compile"],
+    ".api.cost": ["cost"],
     ".api.datasets": ["export_basis", "export_results", "import_"],
     ".api.housekeeping": ["delete", "relabel"],
     ".api.matrices": ["basis", "canonical_basis", "dictionary", "state_ids"],
@@ -39,6 +40,7 @@ _NAMES_BY_MODULE = {
     ".api.studies": ["plot", "summaries", "table"],
     ".api.triples": ["triples"],
     ".api.verifying": ["verify"],
+    ".computing.cost": ["Cost", "CostBound"],
     ".computing.verifying": ["Verification"],
     ".display.query_rows": ["report_query"],
     ".display.reports": ["report"],

@@ -5,6 +5,7 @@ from .api.catalogues import ingest as ingest
 from .api.catalogues import list as list
 from .api.catalogues import remove as remove
 from .api.compiling import compile as compile
+from .api.cost import cost as cost
 from .api.datasets import export_basis as export_basis
 from .api.datasets import export_results as export_results
 from .api.datasets import import_ as import_
@@ -45,6 +46,8 @@ from .api.studies import summaries as summaries
 from .api.studies import table as table
 from .api.triples import triples as triples
 from .api.verifying import verify as verify
+from .computing.cost import Cost as Cost
+from .computing.cost import CostBound as CostBound
 from .computing.verifying import Verification as Verification
 from .display.query_rows import report_query as report_query
 from .display.reports import report as report

@@ -37,6 +37,10 @@ def expanded_terms(result: Result) -> tuple[Term, ...]:
     from ..solvers.robustness.terms import whole_orbits
     from ..stabiliser.amplitudes import ids_of, keys_of
 
-    n, terms = result.n, decomposition_of(result)
-    keys, weights = whole_orbits(n, keys_of(n, terms.state_ids), terms.coefficients.real)
-    return terms_of(n, ids_of(n, keys), weights + 0j)
+    n, terms, expanded = result.n, decomposition_of(result), tuple[Term, ...]()
+    keys, weights = keys_of(n, terms.state_ids), terms.coefficients.real
+    # A channel may list a state with both signs, and each side must keep the trace by itself.
+    for side in filter(any, (weights > 0, weights < 0)):
+        members, shares = whole_orbits(n, keys[side], weights[side])
+        expanded += terms_of(n, ids_of(n, members), shares + 0j)
+    return expanded
