@@ -6,13 +6,15 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from ...runtime.compiling import kernel
+from ...runtime.compiling import inner_kernel, kernel
 from ...runtime.deadline import Deadline
 from ...runtime.local_map import map_slices
 from ...runtime.workers import Workers
+from ...stabiliser.bits import leading_bit
 from .cholesky import OutOfTime, Tiles
 
 _ENTRIES_WORTH_A_THREAD = 1 << 19
+_SIGNS = np.array([1.0, -1.0])
 
 
 @kernel
@@ -60,6 +62,18 @@ def _entries_by_row(codes: np.ndarray, rows: int) -> tuple[np.ndarray, np.ndarra
     return entries, starts
 
 
+@inner_kernel
+def _add_row(codes: np.ndarray, entries: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
+    """Add to `sums` the column of each entry, from that entry on, times its sign and weight."""
+    one, shift = np.uint64(1), np.uint64(leading_bit(codes.shape[1]))
+    for entry in entries:
+        column = np.uint64(entry) >> shift
+        first = np.uint64(entry) - (column << shift)
+        weight = weights[column] * _SIGNS[codes[column, first] & one]
+        for place in range(first, np.uint64(codes.shape[1])):
+            sums[codes[column, place]] += weight
+
+
 @kernel
 def _fill_strip(
     codes: np.ndarray,
@@ -76,15 +90,10 @@ def _fill_strip(
 
     One row is summed at a time, in a buffer that stays in the cache.
     """
-    rows, width, length = len(scales), strip.shape[1], codes.shape[1]
+    rows, width = len(scales), strip.shape[1]
     signed = np.zeros(2 * rows)
     for row in range(corner + first, min(corner + last, rows)):
-        for entry in entries[starts[row] : starts[row + 1]]:
-            column = entry // length
-            later = codes[column, entry - column * length :]
-            weight = -weights[column] if later[0] & 1 else weights[column]
-            for place in range(len(later)):
-                signed[later[place]] += weight
+        _add_row(codes, entries[starts[row] : starts[row + 1]], weights, signed)
         for tile in range(len(strip)):
             start = corner + tile * width
             line, sums = strip[tile, row - corner], signed[2 * start : 2 * (start + width)]
