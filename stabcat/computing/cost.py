@@ -56,7 +56,8 @@ class Cost:
 
     Each is for that kind alone, and is the best of the `bounds`. `out_of_reach` names the measures
     for which the target is too large. `gate` is as for a result. `circuit` has the input's own
-    counts, "t" and "ccz", if it was a circuit.
+    counts, "t" and "ccz", if it was a circuit. One is None unless the circuit's other gates are all
+    Clifford.
     """
 
     input: str
@@ -86,10 +87,13 @@ def find_cost(given: Any, time_limit: float | None, options: Options) -> Cost:
             seconds = clock.remaining / (len(measures) - place + 1)
             results.append(_solved(measure, target, seconds, options, _OF_THE_TARGET))
             size = int(results[0].lower) if measure == "nullity" else size
-    bounds = tuple(_bound(result, clock, options) for result in results)
+    bounds, best = [], dict.fromkeys(QUBITS, 0)
+    for result in results:
+        bounds.append(bound := _bound(result, best, clock, options))
+        best = {"t": max(best["t"], bound.t), "ccz": max(best["ccz"], bound.ccz)}
     missing = tuple(name for name in measures if name not in [bound.measure for bound in bounds])
-    best = max(bound.t for bound in bounds), max(bound.ccz for bound in bounds)
-    return Cost(target.name, *best, bounds, missing, target.gate, _own_counts(read))
+    about = missing, target.gate, _own_counts(read)
+    return Cost(target.name, best["t"], best["ccz"], tuple(bounds), *about)
 
 
 def _target(read: Target, options: Options) -> Target:
@@ -124,11 +128,13 @@ def _solved(
     return cast(Result, compute(cast(Any, quantity_named(measure))(**settings), state, kept))
 
 
-def _bound(result: Result, clock: Deadline, options: Options) -> CostBound:
+def _bound(result: Result, best: dict[str, int], clock: Deadline, options: Options) -> CostBound:
     # For a pure state, such as a resource, the generalised robustness is the extent.
     measure = "extent" if result.quantity == "generalised_robustness" else result.quantity
     upper_bound = partial(_resource_bound, measure, clock, options)
-    needed = {name: copies_needed(result.lower, measure, name, upper_bound) for name in QUBITS}
+    needed = {
+        name: copies_needed(result.lower, measure, name, upper_bound, best[name]) for name in QUBITS
+    }
     numbers = result.value, result.lower, result.upper, result.certified
     counts = needed["t"].copies, needed["ccz"].copies
     one_fewer = {name: each.short for name, each in needed.items()}
@@ -142,5 +148,5 @@ def _resource_bound(measure: str, clock: Deadline, options: Options, name: str, 
 
 
 def _own_counts(read: Target) -> dict[str, int | None] | None:
-    run: Any = read.transcript and read.transcript.run
+    run = read.transcript and read.transcript.run
     return {"t": run.t_count, "ccz": run.ccz_count} if run else None

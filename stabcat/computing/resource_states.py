@@ -23,23 +23,41 @@ class Needed(NamedTuple):
 
 
 def copies_needed(
-    lower: float, measure: str, resource: str, upper_bound: Callable[[str, int], float]
+    lower: float,
+    measure: str,
+    resource: str,
+    upper_bound: Callable[[str, int], float],
+    proved: int = 0,
 ) -> Needed:
     """The fewest copies that are not proved to fall short of `lower`.
 
     `upper_bound(resource, k)` bounds the measure of k copies, and is infinite if time has run out.
-    Beyond the solver's reach, a product's measure is at most the product of its parts', or their
-    sum for the nullity. Only the robustness can be less than that, for states this small.
+    It is asked only while that could raise the count. The largest case takes seconds, so it must
+    also be able to pass the count that another measure has `proved`.
 
     >>> copies_needed(4, "nullity", "ccz", lambda *_: 3)
     Needed(copies=2, short=3)
     """
+    # For states this small, only the robustness of a product is less than its parts' imply.
+    reach = MEASURES[measure].pure // QUBITS[resource] if measure == "robustness" else 1
+    solved = [upper_bound(resource, 1)]
+    while True:
+        needed, unsolved = _fewest(lower, measure, solved), reach - len(solved)
+        # More copies have no smaller a measure.
+        at_best = _fewest(lower, measure, solved + solved[-1:] * unsolved).copies
+        is_largest = (len(solved) + 1) * QUBITS[resource] == MEASURES[measure].pure
+        if at_best <= max(needed.copies, proved * is_largest):
+            return needed
+        solved.append(upper_bound(resource, len(solved) + 1))
+
+
+def _fewest(lower: float, measure: str, solved: list[float]) -> Needed:
+    """A product's measure is at most the product of its parts', or for the nullity their sum."""
     is_whole = measure == "nullity"
     combined, goal = (add, lower) if is_whole else (mul, lower / (1 + MARGIN))
-    reach = MEASURES[measure].pure // QUBITS[resource] if measure == "robustness" else 1
     uppers: list[float] = [0 if is_whole else 1.0]
     while uppers[-1] < goal:
         k = len(uppers)
-        bounds = [combined(uppers[part], uppers[k - part]) for part in range(1, k)]
-        uppers.append(min(bounds + [upper_bound(resource, k)] if k <= reach else bounds))
+        splits = [combined(uppers[part], uppers[k - part]) for part in range(1, k)]
+        uppers.append(min(splits + solved[k - 1 : k]))
     return Needed(len(uppers) - 1, uppers[-2] if len(uppers) > 1 else None)

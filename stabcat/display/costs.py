@@ -33,10 +33,9 @@ def print_cost(cost: Cost) -> None:
 def _own_counts(cost: Cost) -> str | None:
     if not cost.circuit:
         return None
-    t, ccz = cost.circuit["t"], cost.circuit["ccz"]
-    if t is None or ccz is None:
-        return None
-    return f"has {_counted(t, 'T gate')} and {_counted(ccz, 'CCZ gate')}"
+    counts = ((cost.circuit[kind], f"{kind.upper()} gate") for kind in ("t", "ccz"))
+    listed = " and ".join(_counted(count, noun) for count, noun in counts if count is not None)
+    return f"has {listed}" if listed else "is neither Clifford+T nor Clifford+CCZ"
 
 
 def _value(bound: CostBound) -> str:

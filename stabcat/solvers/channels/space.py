@@ -43,7 +43,7 @@ class ChannelSpace:
         self._charges[rows[:, is_marginal]] = 2
 
     def weights(self, dual: np.ndarray) -> np.ndarray:
-        """The weights of the 4^n Paulis that value a positive term, and those for a negative one."""
+        """The weights of the 4^n Paulis that value a positive term, and then a negative one."""
         weights = np.zeros(self._row_of.shape)
         weights[:, self._paulis] = dual[self._row_of[:, self._paulis]] * [[1], [-1]]
         return weights
