@@ -4,7 +4,7 @@ import cirq
 import numpy as np
 import pytest
 import qutip
-from qiskit import quantum_info
+from qiskit import QuantumCircuit, quantum_info
 from qiskit.circuit import Parameter, library
 
 from stabcat.errors import InputError
@@ -12,7 +12,7 @@ from stabcat.targets.gates.choi import Choi
 from stabcat.targets.gates.loading import load_gate
 from stabcat.targets.gates.names import named_gate
 
-PI = np.pi
+PI, QUBITS = np.pi, cirq.LineQubit.range(2)
 AS_IN_CIRQ = {
     "t": cirq.T,
     "tdg": cirq.T**-1,
@@ -86,6 +86,17 @@ def test_each_librarys_first_qubit_is_qubit_1():
     assert not np.allclose(choi_of(operator.data), expected)
 
 
+def test_a_circuit_is_read_as_its_unitary(tmp_path):
+    circuit = QuantumCircuit(2)
+    circuit.ch(0, 1)
+    (path := tmp_path / "ch.qasm").write_text(
+        'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; ch q[0], q[1];'
+    )
+    for given in (circuit, path, path.read_text(), cirq.Circuit(cirq.H.controlled()(*QUBITS))):
+        assert np.allclose(choi_of(given), choi_of("ch"))
+    assert load_gate("T 0\nH 0\nT 0").transcript.run.t_count == 2
+
+
 def test_channels_agree_across_libraries(tmp_path):
     damping = cirq.kraus(cirq.amplitude_damp(0.3))
     stack = np.array([np.kron(matrix, named_gate("haar:1,1")) for matrix in damping])
@@ -99,10 +110,10 @@ def test_channels_agree_across_libraries(tmp_path):
         assert np.allclose(choi_of(given), expected)
 
 
-def test_rounded_entries_are_accepted_with_a_note(capsys):
+def test_rounded_entries_are_accepted_with_a_note(caplog):
     exact = named_gate("haar:2,3")
     gate = load_gate(exact.round(3)).state
-    assert "nearest unitary" in capsys.readouterr().err
+    assert "nearest unitary" in caplog.text
     assert np.allclose(gate.conj().T @ gate, np.eye(4), atol=1e-14)
     assert np.abs(gate - exact).max() < 2e-3
 

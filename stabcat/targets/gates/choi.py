@@ -12,7 +12,7 @@ from ...stabiliser.counting import qubits_of
 from ..step import Step
 
 FORMS = ("choi", "diagonal")
-_ROUNDING = 1e-13
+_ROUNDING = 1e-12
 
 
 def qubits_acted_on(operators: np.ndarray) -> int:

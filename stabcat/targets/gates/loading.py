@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...reading.normalising import reverse_qubits
 from ...reading.transcript import Transcript
 from ...runtime.reporting import note
-from ..loading import checked_endian, load_numbers, sha256_of
+from ..loading import checked_endian, contents_of, load_numbers, sha256_of
 from ..target import Kind, Target
 from .names import is_gate_name, named_gate, unknown_gate
 from .operators import operators_in
@@ -43,6 +43,8 @@ def load_gate(given: Any, endian: str | None = None, read_as: str | None = None)
     subject = name if is_text else "The " + name.partition(" ")[2]
     if (numbers := library_operators(given, subject)) is not None:
         return _target(operators_in(numbers, subject), name, sha256_of(numbers.tobytes()))
+    if target := _of_circuit(given, name):
+        return target
     numbers, name, digest = load_numbers(given, read_as)
     operators = operators_in(numbers, "Standard input" if name == "-" else subject)
     if endian == "little":
@@ -66,6 +68,23 @@ def _named(text: str) -> Target | None:
     if os.path.isfile(text):  # noqa: PTH113 (Path.is_file raises on a long name)
         note(f"Took {text} for the gate of that name; for the file, write ./{text}.")
     return _target(unitary, text, sha256_of(text), Transcript("name", text))
+
+
+def _of_circuit(given: Any, name: str) -> Target | None:
+    from ...reading.circuits.as_gate import circuit_gate
+
+    if isinstance(given, np.ndarray):
+        return None
+    if name == "-" and (contents := contents_of(name)):
+        given = contents[0].decode(errors="replace")
+    if (circuit := circuit_gate(given)) is None:
+        return None
+    unitary, transcript = circuit.unitary(), Transcript("circuit")
+    transcript.run = circuit  # type: ignore[assignment]
+    contents = contents_of(given) if isinstance(given, str | os.PathLike) else None
+    return _target(
+        unitary, name, sha256_of(contents[0] if contents else unitary.tobytes()), transcript
+    )
 
 
 def _target(
