@@ -65,9 +65,11 @@ def _overview(
 def _help() -> str:
     row = "{:25} {:>5} {:>6}  {}".format
     lines = [row("The most qubits", "pure", "mixed", "with a core that small")]
-    for command, pure, mixed, wide, *_, takes in stabcat.measures().values():
+    for measure in stabcat.measures().values():
+        (command, pure, mixed, wide), takes = measure[:4], measure.takes
         limits = row(command, pure or "-", mixed or "-", wide or "-")
         lines.append(f"{command:29} {takes}" if takes else limits)
+        lines += [row("  of a product", measure.product, "", "").rstrip()] * bool(measure.product)
     table = "\n".join(lines)
     return (
         "Stabiliser states, their linear dependencies, and certified decompositions into them.\n\n"

@@ -19,10 +19,10 @@ from ..quantities.searches import Searches
 from ..quantities.settings import settings_of
 from ..reading.limits import quoted
 from ..result_store.certificate import certificate_in
-from ..result_store.result import Result
+from ..result_store.generators import terms_of
+from ..result_store.result import Result, decomposition_of
 from ..runtime.reporting import note
 from ..runtime.scheduling import open_workers
-from ..stabiliser.state import StabiliserState
 from ..targets.density import is_positive
 from ..targets.recorded import Record
 from ..targets.target import Kind, Target, kind_of
@@ -158,7 +158,7 @@ def _malformed(result: Result, quantity: type[Quantity]) -> str | None:
     if not all(part is None or (np.abs(part) < _LARGEST_ENTRY).all() for part in arrays):
         return "It holds a number that is not finite, or is absurdly large."
     is_mixed = (kind := kind_of(result.target)) is Kind.MIXED
-    if result.n > (quantity.measure.mixed if is_mixed else quantity.measure.pure):
+    if result.n > (quantity.measure.mixed if is_mixed else quantity.measure.most_pure):
         return f"Its target is a {kind} state of {result.n} qubits, which this quantity never has."
     if is_mixed and not _is_density_matrix(result.target):
         return "The target is not a density matrix."
@@ -187,8 +187,11 @@ def _is_density_matrix(rho: np.ndarray) -> bool:
 
 
 def _wrong_generators(result: Result) -> list[str]:
-    for term in result.terms:
-        if StabiliserState(result.n, term.state_id).generators != tuple(term.generators):
+    terms = decomposition_of(result)
+    for term, true in zip(
+        result.terms, terms_of(terms.n, terms.state_ids, terms.coefficients), strict=True
+    ):
+        if true.generators != tuple(term.generators):
             return [f"The generators listed for state {term.state_id} are not that state's."]
     return []
 

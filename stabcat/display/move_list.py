@@ -7,9 +7,10 @@ import numpy as np
 from ..errors import InputError
 from ..result_store.result import Result, decomposition_of
 from ..solvers.moves import Move, triple_moves
+from ..stabiliser.counting import check_qubits
 from .summary import headline, term_meaning
 
-_DUST = 1e-14
+_ROUNDING = 1e-14
 
 
 def moves_of(result: Result) -> tuple[np.ndarray, list[Move]]:
@@ -18,6 +19,7 @@ def moves_of(result: Result) -> tuple[np.ndarray, list[Move]]:
             f"The terms of {result.id} weigh projectors, but triple moves act on amplitudes; "
             "choose another format."
         )
+    check_qubits(result.n)
     return triple_moves(decomposition_of(result))
 
 
@@ -29,7 +31,7 @@ def move_list(result: Result) -> str:
         *["# The ids are those of the state's core."] * bool(result.core),
         "# The decomposition is c + Bx. Start from the computational one, c:",
         "state_id\tre\tim",
-        *(f"{index}\t{_parts(entry)}" for index, entry in enumerate(c) if abs(entry) > _DUST),
+        *(f"{index}\t{_parts(entry)}" for index, entry in enumerate(c) if abs(entry) > _ROUNDING),
         "",
         "# Each move then adds x (|parent> - (|child0> + i^phase |child1>) / sqrt(2)), which is 0:",
         "parent\tchild0\tchild1\tphase\tre\tim",
@@ -40,5 +42,5 @@ def move_list(result: Result) -> str:
 
 def _parts(number: complex) -> str:
     return "\t".join(
-        f"{part:.15g}" if abs(part) > _DUST else "0" for part in (number.real, number.imag)
+        f"{part:.15g}" if abs(part) > _ROUNDING else "0" for part in (number.real, number.imag)
     )

@@ -4,8 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..stabiliser.counting import MAX_QUBITS
 from ..stabiliser.decomposition import Decomposition
 from .fewest_terms import EXACT, proven_lower_bound
+
+
+def needed_terms(target: np.ndarray, wanted: float) -> int:
+    """Past ten qubits the first ones are measured, which cannot raise the rank."""
+    parts = target.reshape(-1, min(len(target), 1 << MAX_QUBITS))
+    likeliest = parts[np.linalg.norm(parts, axis=1).argmax()]
+    return proven_lower_bound(
+        target if len(parts) == 1 else likeliest / np.linalg.norm(likeliest), wanted
+    )
 
 
 def recheck(
@@ -24,7 +34,7 @@ def recheck(
     if error is None:
         if not distance < EXACT:
             problems.append(f"The terms miss the target by {distance:.3g}, so they are not exact.")
-        lower = proven_lower_bound(target, claimed_lower)
+        lower = needed_terms(target, claimed_lower)
     else:
         if not 0 < error < 1:
             problems.append(f"The error allowed is {error:g}, which is not between 0 and 1.")

@@ -12,6 +12,7 @@ class Measure(NamedTuple):
     """The command that computes a quantity, the most qubits that it takes, and its default gap.
 
     `wide` is for a pure state whose core has at most `pure` qubits. 0 means none at all.
+    `product` is for a product of two states that it takes.
     `certifies` is false where a result has done its job although its bounds do not meet.
     A measure of gates or counts has its limits in words, as `takes`. Its numbers are then those of
     the state that stands for the input.
@@ -24,6 +25,11 @@ class Measure(NamedTuple):
     gap: float = 0.0
     certifies: bool = True
     takes: str | None = None
+    product: int = 0
+
+    @property
+    def most_pure(self) -> int:
+        return max(self.pure, self.product)
 
 
 # By the saved name, which is also that of the quantity's file.
@@ -34,7 +40,7 @@ MEASURES = {
     "generalised_robustness": Measure("robustness --generalised", pure=8, mixed=6, gap=MIXED_GAP),
     "entropy": Measure("entropy", pure=20, mixed=12, gap=DEFAULT_GAP),
     "nullity": Measure("nullity", pure=MAX_VECTOR_QUBITS),
-    "rank": Measure("rank", certifies=False),
+    "rank": Measure("rank", certifies=False, product=14),
     "approximate_rank": Measure("sparsify", wide=0, certifies=False),
     "measured_robustness": Measure("robustness COUNTS", 0, 6, 0, certifies=False, takes="6"),
     "measured_entropy": Measure("entropy COUNTS", 0, 6, 0, certifies=False, takes="6"),

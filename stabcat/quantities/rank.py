@@ -6,17 +6,21 @@ finds short decompositions, and seldom proves that none is shorter; see docs/ran
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import InputError, SolverError
+from ..reading.limits import quoted
 from ..result_store.result import Result, decomposition_of
+from ..result_store.reuse import is_same
 from ..runtime.blas import ONE_BLAS_THREAD
 from ..runtime.deadline import Deadline, check_time_limit
 from ..runtime.scheduling import open_workers
+from ..stabiliser.counting import MAX_QUBITS
 from ..targets.cores import EXACT_DISTANCE, Core
 from ..targets.target import Target
 from .extent import Extent
@@ -27,10 +31,12 @@ if TYPE_CHECKING:
     from ..proofs.exact.proof import ExactProof
     from ..solvers.answer import Answer
     from ..stabiliser.decomposition import Decomposition
+    from ..targets.exact.state import ExactState
     from .searches import Searches
 
 # The extent is only one start among several, so it gets a small part of a search's time.
 _MOST_AMPLITUDES_FOR_AN_EXTENT, _SHARE_FOR_AN_EXTENT, _SECONDS_FOR_AN_EXTENT = 64, 0.2, 10.0
+_SECONDS_FOR_A_FACTOR = 600.0  # where there is no time limit to take a share of
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,13 @@ class Rank(Quantity):
             return best
         return None
 
+    def exact_state(self, target: Target) -> ExactState:
+        from ..targets.exact.state import NeverExact
+
+        if target.n > MAX_QUBITS:
+            raise NeverExact(f"proofs reach {MAX_QUBITS} qubits; prove its factors one by one")
+        return super().exact_state(target)
+
     def takes_core(self, core: Core, nullity: int, subject: str) -> bool:
         if core["distance"] > EXACT_DISTANCE:
             raise InputError(
@@ -77,7 +90,59 @@ class Rank(Quantity):
 
     def solve(self, target: Target, resources: Resources) -> Answer:
         with ONE_BLAS_THREAD:  # the chains are the threads, and BLAS's would fight them
-            return self._search(target, resources)
+            search = self._search if target.n <= MAX_QUBITS else self._by_factors
+            return search(target, resources)
+
+    def _by_factors(self, target: Target, resources: Resources) -> Answer:
+        """Search the two parts of the evenest split, unless saved results for another do better."""
+        from ..proofs.rank import needed_terms
+        from ..solvers.answer import Answer
+        from ..solvers.rank.wide_products import joined, parts_of, splits
+
+        if not (ways := splits(target.vector)):
+            raise InputError(
+                f"{quoted(target.given, 200)} has magic on {target.n} qubits, but past "
+                f"{MAX_QUBITS} the rank needs a product of two parts of at most {MAX_QUBITS} each."
+            )
+        known = {
+            way: [saved_decomposition(resources, part) for part in parts_of(target.vector, way)]
+            for way in ways
+        }
+        found = {way: [*filter(None, parts)] for way, parts in known.items() if all(parts)}
+
+        def count(way: tuple[int, int]) -> int:
+            return prod(map(len, found[way]))
+
+        if not any(count(way) <= (self.target or 0) for way in found):
+            found[ways[0]] = self._search_both(parts_of(target.vector, ways[0]), resources)
+        best = min(found, key=count)
+        terms, lower = joined(target.vector, best, found[best]), needed_terms(target.vector, 4)
+        details = {
+            "method": "product",
+            "solver": "stabcat",
+            "status": resources.deadline.reason or "complete",
+            "factor_terms": [len(part) for part in found[best]],
+        }
+        return Answer(len(terms), lower, len(terms), lower == len(terms), terms, None, details)
+
+    def _search_both(self, parts: list[np.ndarray], resources: Resources) -> list[Decomposition]:
+        """The smaller first, with its share of the time and of the target's logarithm."""
+        smaller, larger = sorted(parts, key=len)
+        are_alike = is_same(smaller, larger)
+        share = np.log2(len(smaller)) / np.log2(len(smaller) * len(larger))
+
+        def searched(part: np.ndarray, goal: float | None, deadline: Deadline) -> Decomposition:
+            own = replace(self, target=goal and max(int(goal + 1e-9), 1))
+            means = replace(resources, deadline=deadline)
+            return own._search(Target.of(part, "a factor", ""), means).decomposition
+
+        if are_alike:
+            return [searched(smaller, self.target and self.target**share, resources.deadline)] * 2
+        seconds = max(min(resources.deadline.remaining / 2, _SECONDS_FOR_A_FACTOR), 1e-9)
+        with Deadline(seconds) as half:
+            first = searched(smaller, self.target and self.target**share, half)
+        second = searched(larger, self.target and self.target / len(first), resources.deadline)
+        return [first, second] if smaller is parts[0] else [second, first]
 
     def _search(self, target: Target, resources: Resources) -> Answer:
         from ..reduction.factors import factor_masks

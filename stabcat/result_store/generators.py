@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..stabiliser.amplitudes import keys_of
+from ..stabiliser.counting import MAX_QUBITS
 from ..stabiliser.generator_text import generator_bytes
 from .result import Term
 
@@ -16,6 +17,11 @@ def terms_of(n: int, state_ids: Sequence[int], coefficients: np.ndarray) -> tupl
     """Terms with their generators. The ids must be in range."""
     if not len(state_ids):  # then n may be past the numbering
         return ()
+    if n > MAX_QUBITS:
+        from ..stabiliser.long_ids import long_generators
+
+        rows = (tuple(map(str, long_generators(n, each))) for each in state_ids)
+        return tuple(map(Term, state_ids, coefficients.tolist(), rows))
     text = generator_bytes(n, keys_of(n, state_ids)).tobytes().decode()
     # A large store repeats the same few Pauli strings millions of times.
     paulis = map(sys.intern, text.split(",")[:-1])

@@ -21,6 +21,7 @@ RESULT_ID = re.compile(r"[0-9A-Za-z][0-9A-Za-z_-]{0,63}")
 _STATE_ID = re.compile(r"[0-9]{1,38}")
 _WORD = re.compile(r"[a-z][a-z0-9_]{0,31}")
 _MAX_DEPTH = 32
+MAX_STORED_QUBITS = 14  # of a term, whose id must fit 38 digits
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 from ..runtime.json_numbers import pair
 from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS
 from ..targets.cores import Core
-from .json_fields import Fields
+from .json_fields import MAX_STORED_QUBITS, Fields
 from .parameters import Parameters
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ class Result:
     def from_json(cls, data: Any) -> Result:
         """The inverse of `to_json`. It checks each field's form; `verify` checks the claims."""
         fields = Fields(data)
-        n = fields.qubits("n", MAX_QUBITS if fields.data.get("terms") else MAX_VECTOR_QUBITS)
+        n = fields.qubits("n", MAX_STORED_QUBITS if fields.data.get("terms") else MAX_VECTOR_QUBITS)
         is_one_sided = fields.has("statistics") and fields.is_null("upper")
         return cls(
             id=fields.result_id("id"),
@@ -216,6 +216,8 @@ def _entries(array: np.ndarray) -> list[Any]:
 def decomposition_of(result: Result) -> Decomposition:
     """The terms in the form that solvers use."""
     from ..stabiliser.decomposition import Decomposition  # loads Numba
+    from ..stabiliser.long_ids import LongDecomposition
 
     coefficients = np.array([term.coefficient for term in result.terms], np.complex128)
-    return Decomposition(result.n, tuple(term.state_id for term in result.terms), coefficients)
+    kind = LongDecomposition if result.n > MAX_QUBITS else Decomposition
+    return kind(result.n, tuple(term.state_id for term in result.terms), coefficients)
