@@ -36,13 +36,23 @@ class Format(StrEnum):
     stim = "stim"
     moves = "moves"
     python = "python"
+    paulis = "paulis"
 
 
 def results(
+    states: Annotated[
+        list[str] | None,
+        Argument(metavar="[STATE]...", help="Only those about these or their Clifford images."),
+    ] = None,
     quantity: OnlyQuantity = None,
     n: OnlyQubits = None,
     project: OnlyProject = None,
     label: OnlyLabel = None,
+    mean_over: Annotated[
+        str | None, Option(metavar="NAME", help="The mean over this parameter, with its error.")
+    ] = None,
+    endian: Endian = None,
+    read_as: ReadAs = None,
     format: TableFormat = None,
     json: Annotated[bool, Option("--json", help="Print each result whole, one a line.")] = False,
     home: Home = None,
@@ -55,19 +65,41 @@ def results(
     chosen = format_or_json(format, json)
     filters: dict[str, Any] = {"n": n, "project": project, "label": label, "home": home, "db": db}
     filters["quantity"] = quantity and quantity.value
-    found = stabcat.summaries(**filters)
-    if not json:
-        stabcat.report(found, chosen)
-    elif found:
+    if states:
+        reading: dict[str, Any] = {"endian": endian and endian.value, "read_as": read_as}
+        _print_about(
+            stabcat.results(state=states, mean_over=mean_over, **reading, **filters),
+            chosen,
+            json,
+            filters,
+        )
+    elif mean_over is not None:
+        stabcat.report(stabcat.table(mean_over=mean_over, **filters), chosen or json_if(json))
+    elif not json:
+        stabcat.report(stabcat.summaries(**filters), chosen)
+    elif stabcat.summaries(**filters):
         for result in stabcat.results(**filters):
             stabcat.report(result, "json")
+
+
+def _print_about(found: list[Any], chosen: str | None, json: bool, filters: dict[str, Any]) -> None:
+    if json:
+        for result in found:
+            stabcat.report(result, "json")
+    else:
+        ids = {result.id for result in found}
+        rows = stabcat.summaries(**filters) if found else []
+        stabcat.report([row for row in rows if row.id in ids], chosen)
 
 
 def show(
     id: Saved,
     format: Annotated[
         Format | None,
-        Option(help="stim is a circuit a term, moves is c + Bx, and python a script."),
+        Option(
+            help="stim is a circuit a term, moves is c + Bx, python a script, "
+            "and paulis a matrix witness as CSV."
+        ),
     ] = None,
     plot: Annotated[
         Path | None,
@@ -109,6 +141,9 @@ def verify(
     ] = None,
     endian: Endian = None,
     read_as: ReadAs = None,
+    repair: Annotated[
+        bool, Option("--repair", help="Read --input as the nearest density matrix.")
+    ] = False,
     json: Json = False,
     threads: Threads = None,
     home: Home = None,
@@ -118,10 +153,11 @@ def verify(
 
     Example: stabcat verify result.json
     """
-    failed, reading = False, {"endian": endian and endian.value, "read_as": read_as}
+    failed = False
+    reading: dict[str, Any] = {"endian": endian and endian.value, "read_as": read_as}
     for each in _spaced(stabcat.load_results(result, home=home, db=db), not json):
         verdict = stabcat.verify(
-            each, independent=independent, input=input, threads=threads, **reading
+            each, independent=independent, input=input, repair=repair, threads=threads, **reading
         )
         falls_short = stabcat.measures()[verdict.quantity].certifies and not verdict.certified
         failed |= falls_short or not verdict.passed

@@ -2,34 +2,74 @@
 
 from __future__ import annotations
 
+import os
+import re
 from functools import partial
+from typing import Any
 
-from ..computing.saved import open_store, selected
+from ..computing.saved import about_images, open_store, selected
 from ..display.notebook import ResultList
+from ..errors import InputError
 from ..result_store.result import Result
 from ..result_store.result_file import find_result, find_results
 from ..result_store.selection import note_if_mistyped
 from ..runtime.locations import PathLike
+from ..runtime.reporting import note
+from ..stabiliser.counting import MAX_VECTOR_QUBITS
+from ..targets.loading import load_target
+
+# A Pauli string, or a number.
+_ENTRY = re.compile(r"\s*[+-]?([IXYZ_]+|\(?[-+]?\.?[0-9][-+0-9.eij/ )]*)\s*")
 
 
 def results(
     *,
+    state: Any = None,
     quantity: str | None = None,
     n: int | None = None,
     project: str | None = None,
     label: str | None = None,
+    mean_over: str | None = None,
+    endian: str | None = None,
+    read_as: str | None = None,
     home: PathLike | None = None,
     db: str | None = None,
-) -> list[Result]:
+) -> list[Any]:
     """The saved results that pass every filter given, oldest first.
 
-    Each comes whole, with its terms. For a large store, `table` is quicker.
+    `state` keeps those about that state or its Clifford images, with or without more qubits in a
+    stabiliser state. It is read by `endian` and `read_as`, and may be a list of names and paths.
+
+    Each comes whole, with its terms. For a large store, `table` is quicker. With `mean_over`, the
+    list has the rows of that `table` instead.
     """
-    store = open_store(home, db)
-    found = selected(store, quantity, n, project, label)
+    if mean_over is not None:
+        if state is not None:
+            raise InputError("--mean-over takes whole studies, not states; choose with --project.")
+        from .studies import table
+
+        filters: dict[str, Any] = {"quantity": quantity, "n": n, "project": project, "label": label}
+        return list(table(mean_over=mean_over, **filters, home=home, db=db).to_pylist())
+    store, ids = open_store(home, db), None
+    if state is not None:
+        states = state if _is_list_of_inputs(state) else [state]
+        ids = about_images(
+            store, [load_target(one, endian, read_as, MAX_VECTOR_QUBITS) for one in states]
+        )
+    found = selected(store, quantity, n, project, label, ids)
     if not found and project is not None:
         note_if_mistyped(store.address, project)
+    if not found and state is not None:
+        note("No saved result that passes the filters is about a Clifford image of that.")
     return ResultList(found)
+
+
+def _is_list_of_inputs(state: Any) -> bool:
+    """Any other list is one state's amplitudes or generators."""
+    return isinstance(state, list | tuple) and all(
+        isinstance(one, os.PathLike) or (isinstance(one, str) and not _ENTRY.fullmatch(one))
+        for one in state
+    )
 
 
 def show(id: PathLike, *, home: PathLike | None = None, db: str | None = None) -> Result:

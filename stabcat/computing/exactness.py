@@ -54,10 +54,12 @@ class ExactInput:
         return self._outcome if isinstance(self._outcome, str) else None
 
     @property
+    def state(self) -> ExactState | None:
+        return None if isinstance(self._outcome, str) else self._outcome
+
+    @property
     def to_prove(self) -> ExactState | None:
-        if not self._quantity.exact or self._why_no_proof or isinstance(self._outcome, str):
-            return None
-        return self._outcome
+        return self.state if self._quantity.exact and not self._why_no_proof else None
 
     def target(self) -> Target:
         """Without the transcript, since a task's target goes to other processes."""
@@ -101,6 +103,11 @@ class ExactInput:
         return ProofError(f"No exact proof for {subject}: {reason[0].lower()}{reason[1:]}", result)
 
 
+def has_form_of(saved: Result, target: Target) -> bool:
+    """One array may stand for a state, for a gate in either form, or for different counts."""
+    return saved.gate == target.gate and saved.counts == target.counts
+
+
 def solved(
     quantity: Quantity, target: Target, exact: ExactState | None, resources: Resources
 ) -> Answer:
@@ -108,7 +115,8 @@ def solved(
     saved = None
     # A certificate may be at hand where no result was: for a proof, or for a near core.
     if exact is not None or (target.core and quantity.reuses_across_cores):
-        saved = quantity.reusable(resources.saved_results(type(quantity), target.state))
+        known = resources.saved_results(type(quantity), target.state)
+        saved = quantity.reusable([old for old in known if has_form_of(old, target)])
     answer = quantity.solve(target, resources) if saved is None else answer_in(saved)
     if exact is None:
         return answer

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from ..errors import StabcatError
+from ..quantities.quantity import Quantity
+from ..result_store.images import ByInvariant
 from ..result_store.provenance import time_stamp
 from ..result_store.result import Result
 from ..result_store.target_digest import target_digest
@@ -16,11 +19,15 @@ from .run import Request, Run
 
 Outcome = Result | StabcatError
 
+# States that are alike but no images wait for each other in turn, which must not go on for long.
+_MOST_WAITS = 8
+
 
 class Ledger:
     """Points are known by their places. An outcome appears here only once it has been saved.
 
-    `waiting` has the points to compute, in order. A repeat of one of them waits behind it.
+    `waiting` has the points to compute, in order. A repeat of one of them waits behind it, and so
+    does a point that may be its Clifford image.
     """
 
     def __init__(self, run: Run) -> None:
@@ -30,6 +37,9 @@ class Ledger:
         self.reuse, self._run = Reuse(run), run
         self._first_of: dict[Hashable, int] = {}
         self._repeats: dict[int, list[tuple[int, Request]]] = {}
+        self._by_invariant = defaultdict[Quantity, ByInvariant[int]](ByInvariant)
+        self._keys: dict[Request, Hashable] = {}
+        self._waits = Counter[int]()
         self._handed_over = 0
         self._started = datetime.now(UTC), 0
 
@@ -44,13 +54,12 @@ class Ledger:
             elif saved := self.reuse.answer(point):
                 known[place] = self._filed(saved, point, new)
             else:
-                first = self._first_of.setdefault(_repeat_key(point), place)
-                if first in self.waiting:
-                    self._repeats.setdefault(first, []).append((place, point))
-                elif shared := self._shared(self.outcomes.get(first), point):
+                self._keys[point] = _repeat_key(point)
+                earlier = self.outcomes.get(self._first_of.get(self._keys[point], -1))
+                if shared := self._shared(earlier, point):
                     known[place] = self._filed(shared, point, new)
                 else:
-                    self.waiting[place] = point
+                    self._queue(place, point)
         self.points += points
         self._run.keep_results(new)
         self.outcomes |= known
@@ -73,14 +82,17 @@ class Ledger:
                 self.reuse.add(outcome)
                 new += [] if are_saved else [outcome]
             for other, repeat in self._repeats.pop(place, ()):
-                if shared := self._shared(outcome, repeat):
+                is_repeat = self._keys[repeat] == self._keys[request]
+                if shared := self._shared(outcome, repeat, is_repeat):
                     known[other] = self._filed(shared, repeat, new, None if are_saved else other)
-                elif repeat.target.state.tobytes() == request.target.state.tobytes():
+                elif is_repeat and repeat.target.state.tobytes() == request.target.state.tobytes():
                     known[other] = self._named(outcome, repeat)
-                else:  # it only rounds to the same digest
+                else:  # it only rounds to the same digest, or has the same invariant
                     unlike[other] = repeat
+        for other, repeat in sorted(unlike.items()):
+            self._queue(other, repeat)
         if unlike:
-            self.waiting = dict(sorted((self.waiting | unlike).items()))
+            self.waiting = dict(sorted(self.waiting.items()))
         self._run.keep_results(new)
         self.outcomes |= known
 
@@ -103,13 +115,31 @@ class Ledger:
                 self.outcomes[place] = self._named(unfinished, self.points[place])
         return self.ready()
 
+    def _queue(self, place: int, request: Request) -> None:
+        """Behind a waiting point whose result may serve it, or else as one to compute."""
+        invariant, alike = self.reuse.invariant(request), self._by_invariant[request.quantity]
+        ahead = [self._first_of.get(self._keys[request], -1)]
+        self._waits[place] += 1
+        if invariant is not None and self._waits[place] <= _MOST_WAITS:
+            ahead += alike.near(invariant)
+        if (first := next(filter(self.waiting.__contains__, ahead), None)) is not None:
+            self._repeats.setdefault(first, []).append((place, request))
+            return
+        self.waiting[place], self._first_of[self._keys[request]] = request, place
+        if invariant is not None:
+            alike.add(invariant, place)
+
     def _judged(self, outcome: Outcome, point: Point) -> Outcome:
         if isinstance(outcome, Result) and isinstance(point, Request):
             return point.exact.judged(outcome)
         return outcome
 
-    def _shared(self, outcome: Outcome | None, repeat: Request) -> Result | None:
-        return self.reuse.shared(outcome, repeat) if isinstance(outcome, Result) else None
+    def _shared(
+        self, outcome: Outcome | None, later: Request, is_repeat: bool = True
+    ) -> Result | None:
+        if not isinstance(outcome, Result):
+            return None
+        return (self.reuse.shared if is_repeat else self.reuse.shared_with_image)(outcome, later)
 
     def _dated(self, result: Result, place: int) -> Result:
         """From their common start, a microsecond apart, so that oldest first is their order."""
@@ -137,4 +167,5 @@ class Ledger:
 def _repeat_key(request: Request) -> Hashable:
     """States with the same floats are repeats only if the same proof is wanted of them."""
     state, proof = request.target.state, request.exact.to_prove and str(request.exact.texts)
-    return request.quantity, state.shape, target_digest(state), str(request.target.core), proof
+    form = str((request.target.core, request.target.gate, request.target.counts))
+    return request.quantity, state.shape, target_digest(state), form, proof

@@ -47,6 +47,14 @@ class Clifford:
     def n(self) -> int:
         return len(self.tableau) // 2
 
+    @property
+    def treats_qubits_alike(self) -> bool:
+        """Whether it is one gate on every qubit, and so commutes with their permutations."""
+        n, firsts = self.n, self.tableau[:: self.n, None]
+        on_one_qubit = not (firsts & ~(3 | 2 << n)).any()
+        shifted = (firsts & ~1) << np.arange(n) | firsts & 1
+        return on_one_qubit and np.array_equal(shifted.ravel(), self.tableau)
+
     @cached_property
     def matrix(self) -> np.ndarray:
         """Row j is the image of |j>. Each entry is 0, or a power of i times one positive number."""

@@ -125,7 +125,7 @@ class Pattern:
         yield last
 
     def match(self, other: Spectrum, work: float = PATIENT) -> Match:
-        """A Clifford that takes this state to the other, of as many qubits, or why there is none."""
+        """A Clifford that takes this state to another as wide, or why there is none."""
         difference = float(np.abs(self.spectrum.sizes - other.sizes).max())
         if difference > self._slack:
             return Match(Verdict.SIZES_DIFFER, None, difference)
@@ -176,6 +176,15 @@ class Pattern:
             if image == candidates[-1]:
                 del colours  # 16 MB a level, at ten qubits
             yield from deeper
+
+
+def padded(state: np.ndarray, n: int) -> np.ndarray:
+    """With qubits in |0> after its own, to make n."""
+    if len(state) == 1 << n:
+        return state
+    wide = np.zeros((1 << n,) * state.ndim, np.complex128)
+    wide[(slice(None, None, len(wide) // len(state)),) * state.ndim] = state
+    return wide
 
 
 def find_clifford(

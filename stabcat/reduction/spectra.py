@@ -43,8 +43,13 @@ def invariant(state: np.ndarray) -> float:
     >>> round(invariant(np.array([0.6, 0.8])) - invariant(np.array([0.6, 0, 0, 0.8j])), 12) == 0
     True
     """
+    return _invariant(np.asarray(state, np.complex128).tobytes(), state.shape)
+
+
+@lru_cache(maxsize=2)  # a state is looked up, perhaps twice, and then saved
+def _invariant(packed: bytes, shape: tuple[int, ...]) -> float:
     with np.errstate(all="ignore"):  # an imported target can be anything
-        sizes = np.abs(_up_to_signs(state)).ravel()
+        sizes = np.abs(_up_to_signs(np.frombuffer(packed, np.complex128).reshape(shape))).ravel()
         squares = sizes * sizes
         moment = float((sizes.sum() + _CUBIC_WEIGHT * (squares * sizes).sum()) / squares.sum())
     return moment if np.isfinite(moment) else 0.0

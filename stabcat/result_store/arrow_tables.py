@@ -12,10 +12,19 @@ import sqlalchemy as sa
 
 from .address import Address
 from .arrow_arrays import id_array, number_array, text_array, with_nulls
+from .classes import class_names
 from .database import as_stored, reading
 from .models import CONTENTS, RESULTS
 from .parameters import parameter_rows
-from .rows import COMPLEX, ENTRY_BYTES, damaged, exact_value_of, packed_target_digest, parameters_of
+from .rows import (
+    COMPLEX,
+    ENTRY_BYTES,
+    damaged,
+    exact_value_of,
+    packed_target_digest,
+    parameters_of,
+    symmetry_and_width,
+)
 from .store import OLDEST_FIRST
 
 _SUMMARY = (
@@ -29,8 +38,13 @@ _ROWS_AT_ONCE = 1024
 _Select = Callable[[sa.Connection], sa.Select[Any]]
 
 
-def result_tables(address: Address, names: Collection[str]) -> dict[str, pa.Table]:
-    """Those of the tables in `_TABLES` that are named, from one snapshot."""
+def result_tables(
+    address: Address, names: Collection[str], with_classes: bool = True
+) -> dict[str, pa.Table]:
+    """Those of the tables in `_TABLES` that are named, from one snapshot.
+
+    Finding the results' classes may take searches, so without `with_classes` they are null.
+    """
     tables = {}
     with reading(address) as connection:
         for name in names:
@@ -41,6 +55,10 @@ def result_tables(address: Address, names: Collection[str]) -> dict[str, pa.Tabl
                 rows = connection.execute(statement)
                 batches = [_converted(convert, part) for part in rows.partitions()]
             tables[name] = pa.Table.from_batches(batches or [convert([])])
+        if (results := tables.get("results")) is not None:
+            classes = class_names(connection) if connection is not None and with_classes else {}
+            ids = results["id"].to_pylist() if classes else [None] * results.num_rows
+            tables["results"] = results.append_column("class", text_array([*map(classes.get, ids)]))
     return tables
 
 
@@ -74,8 +92,10 @@ def _summaries(rows: Sequence[Any]) -> pa.RecordBatch:
     arrays += [text_array(digests), text_array([value for value, _ in proofs])]
     arrays.append(number_array([bool(is_recognised) for _, is_recognised in proofs], bool))
     arrays += [_column([row._mapping[name] for row in rows], kind) for name, kind in _LATER.items()]
+    extras = [symmetry_and_width(row.n, row.optional_fields) for row in rows]
+    arrays += [_column([each[k] for each in extras], kind) for k, kind in enumerate((str, int))]
     names = [*_SUMMARY, "target_digest", "exact_value", "exact_recognised", *_LATER]
-    return pa.RecordBatch.from_arrays(arrays, names)
+    return pa.RecordBatch.from_arrays(arrays, [*names, "symmetry", "input_qubits"])
 
 
 def _column(values: list[Any], kind: type) -> pa.Array:

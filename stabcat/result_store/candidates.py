@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..reduction.spectra import has_spectrum, invariant
 from ..targets.recorded import Record
+from .images import ByInvariant
 from .parameters import Parameters, checked_parameters
 from .provenance import input_of
 from .result import Result
-from .reuse import SAME_VECTOR, copy_of, fingerprint, given_names, is_same, origin
+from .reuse import SAME_VECTOR, copy_of, fingerprint, frame_in, given_names, is_same, origin
 from .storable_text import storable
 
 if TYPE_CHECKING:
@@ -28,9 +30,12 @@ class Candidates:
     """Results of one quantity, oldest first. A state may have thousands of copies among them."""
 
     def __init__(self, results: Iterable[Result] = ()) -> None:
-        self._computed: list[tuple[float, int, Result]] = []  # one of each origin, by fingerprint
+        self._computed: list[tuple[float, int, Result]] = []  # one of each origin in each frame
         self._copies: dict[Hashable, list[Result]] = {}
         self._by_id: dict[str, Result] = {}
+        self._origins: set[str] = set()
+        self._by_invariant = ByInvariant[Result]()
+        self._without_invariants: list[Result] = []  # until an image is sought
         for result in results:
             self.add(result)
 
@@ -40,6 +45,9 @@ class Candidates:
         self._by_id[result.id] = result
         if _key(result, {}) not in self._copies:
             insort(self._computed, (fingerprint(result.target), len(self._computed), result))
+        if origin(result) not in self._origins:
+            self._origins.add(origin(result))
+            self._without_invariants += [result] * has_spectrum(result.target)
         for key in {_key(result, {}), _key(result, result.parameters)}:
             self._copies.setdefault(key, []).append(result)
 
@@ -53,6 +61,13 @@ class Candidates:
         carried = (carry(saved, state) for saved in near if len(saved.target) == len(state))
         return [result for result in carried if result is not None]
 
+    def alike(self, wanted: float) -> list[Result]:
+        """One result of each origin whose target has this invariant, and so may be an image."""
+        for result in self._without_invariants:
+            self._by_invariant.add(invariant(result.target), result)
+        self._without_invariants.clear()
+        return self._by_invariant.near(wanted)
+
     def filed(
         self,
         saved: Result,
@@ -64,10 +79,10 @@ class Candidates:
     ) -> tuple[Result, bool]:
         """One of `matching` under the names of a request, and whether that is a new result.
 
-        A request in a new global phase, or under a new project, label or parameters, gets a copy
-        with an id of its own, whose provenance names `target` as its input. So does one to which
-        an exact proof does not carry over, and a point of
-        a scan that shares its state with another input's, since each curve needs all its points.
+        A request in a new frame or global phase, or under a new project, label or parameters, gets
+        a copy with an id of its own, whose provenance names `target` as its input. So does one to
+        which an exact proof does not carry over, and a point of a scan that shares its state with
+        another input's, since each curve needs all its points.
         """
         names, wanted = given_names(project, label), checked_parameters(parameters)
         given = {} if target is None else input_of(target)
@@ -77,6 +92,7 @@ class Candidates:
             is_named = all(other.provenance.get(name) == names[name] for name in names)
             if (
                 is_named
+                and _is_about_the_same(other, given)
                 and _claims(other) == _claims(saved)
                 and is_same(other.target, saved.target)
             ):
@@ -87,7 +103,14 @@ class Candidates:
 
 
 def _claims(result: Result) -> tuple[Any, ...]:
-    return result.lower, result.upper, result.certified, result.core, result.exact
+    numbers = result.lower, result.upper, result.certified
+    return *numbers, result.core, result.exact, result.gate, result.counts, result.statistics
+
+
+def _is_about_the_same(result: Result, given: dict[str, Any]) -> bool:
+    """Earlier releases did not say whether a result is only about a matrix."""
+    both = "about" in result.provenance and "about" in given
+    return not both or result.provenance["about"] == given["about"]
 
 
 def _has_input(result: Result, given: dict[str, Any]) -> bool:
@@ -102,4 +125,5 @@ def _has_input(result: Result, given: dict[str, Any]) -> bool:
 
 def _key(result: Result, parameters: Parameters) -> Hashable:
     """A request without parameters is answered by a result with any."""
-    return origin(result), frozenset(parameters.items())
+    frame = str(frame_in(result.provenance).get("target_digest"))
+    return origin(result), frame, frozenset(parameters.items())

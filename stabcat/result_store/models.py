@@ -38,7 +38,10 @@ RESULTS = sa.Table(
     sa.Column("target_digest", sa.String(32), info=_SINCE_0002),
     sa.Column("parameters", sa.Text, info=_SINCE_0002),  # JSON, or null for none
     sa.Column("checked", sa.String(16), info=_SINCE_0003),  # null if an older release saved it
+    sa.Column("invariant", sa.Double, info=_SINCE_0003),  # null if the target has none
+    sa.Column("lineage", sa.Text, info=_SINCE_0003),  # see `reuse.lineage`
     sa.Index("results_by_target", "quantity", "n", "fingerprint"),
+    sa.Index("results_by_invariant", "quantity", "invariant"),
 )
 
 # Apart from `results`, so that listing results reads none of these long values.

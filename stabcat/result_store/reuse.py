@@ -12,9 +12,12 @@ import numpy as np
 from .provenance import new_id, plain, time_stamp
 from .result import Result
 from .storable_text import storable
+from .target_digest import target_digest
 
 # In the 2-norm. It covers float64 rounding, and moves no bound by more than about 1e-11.
 SAME_VECTOR = 1e-13
+
+CONJUGATED = " conjugated"
 
 
 def fingerprint(vector: np.ndarray) -> float:
@@ -62,10 +65,37 @@ def origin(result: Result) -> str:
     return str(result.provenance.get("reused_from", result.id))
 
 
+def frame_in(provenance: dict[str, Any]) -> dict[str, Any]:
+    """How a Clifford carried a copy from its origin. It is empty if none did."""
+    frame = provenance.get("frame")
+    return frame if isinstance(frame, dict) and "reused_from" in provenance else {}
+
+
+def in_new_frame(carried: Result, is_conjugated: bool) -> Result:
+    """A result that has just been carried to another target, with that in its provenance."""
+    old = frame_in(carried.provenance)
+    frame = {
+        "solved_for": old.get("solved_for", carried.provenance.get("input")),
+        "conjugated": is_conjugated != bool(old.get("conjugated")),
+        "target_digest": target_digest(carried.target),
+    }
+    changes = {"reused_from": origin(carried), "frame": frame}
+    return replace(carried, provenance=carried.provenance | changes)
+
+
+def lineage(result_id: str, provenance: dict[str, Any]) -> str:
+    """The same for results whose targets are Clifford images, as one was carried to the others."""
+    first = storable(provenance.get("reused_from", result_id))
+    return first + CONJUGATED * bool(frame_in(provenance).get("conjugated"))
+
+
 def copy_of(result: Result, changes: dict[str, Any]) -> Result:
     """The same answer under a new id, with these changes to its provenance."""
     stamps = {"reused_from": origin(result), "created_at": time_stamp()}
-    return replace(result, id=new_id(), provenance=result.provenance | plain(changes) | stamps)
+    provenance = result.provenance | plain(changes) | stamps
+    if not frame_in(result.provenance):  # that of a result which this one only started from
+        provenance.pop("frame", None)
+    return replace(result, id=new_id(), provenance=provenance)
 
 
 def given_names(project: str | None, label: str | None) -> dict[str, str]:

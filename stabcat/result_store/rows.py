@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import StoreError
+from ..reduction.spectra import has_spectrum, invariant
 from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS, state_count
 from .json_fields import Fields
 from .parameters import Parameters, checked_parameters
 from .result import OF_GATES_AND_COUNTS, Result, gate_and_counts, upper_of
-from .reuse import fingerprint
+from .reuse import fingerprint, lineage
 from .storable_text import storable
 from .target_digest import target_digest
 
@@ -41,6 +42,28 @@ def summary_row(result: Result) -> dict[str, Any]:
         "target_digest": target_digest(result.target),
         "parameters": _json_or_null(result.parameters),
         **{name: None if text is None else storable(text) for name, text in described.items()},
+    }
+
+
+def index_row(result: Result) -> dict[str, Any]:
+    """The rest of its row of `results`, by which the Clifford images of a state find it."""
+    is_of_a_state = not (result.gate or result.counts)
+    return _index(result.id, result.target if is_of_a_state else None, result.provenance)
+
+
+def packed_index(result_id: str, n: int, target: bytes | None, provenance: str) -> dict[str, Any]:
+    """The same from a format that had only states. A damaged row must not stop an upgrade."""
+    try:
+        fields = _object(provenance)
+    except (TypeError, ValueError):
+        fields = {}
+    return _index(result_id, packed_target(n, target), fields)
+
+
+def _index(result_id: str, target: np.ndarray | None, provenance: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "invariant": invariant(target) if target is not None and has_spectrum(target) else None,
+        "lineage": lineage(result_id, provenance),
     }
 
 
@@ -117,12 +140,24 @@ def exact_value_of(optional_fields: str | None) -> tuple[str | None, bool | None
     return fields.text("value"), fields.flag("recognised")
 
 
-def packed_target_digest(n: int, packed: bytes) -> str | None:
+def symmetry_and_width(n: int, optional_fields: str | None) -> tuple[str | None, int]:
+    """The symmetry of a result's terms, and the qubits of the wide state or gate that it is for."""
+    fields = _object(optional_fields)
+    gate, core = fields.get("gate") or {}, fields.get("core") or {}
+    return fields.get("symmetry"), gate.get("qubits", core.get("n", n))
+
+
+def packed_target(n: int, packed: Any) -> np.ndarray | None:
     """None for a damaged row, which must stop neither an upgrade nor a listing."""
     try:
-        return target_digest(_vector_or_matrix(n, packed)) if 1 <= n <= MAX_QUBITS else None
+        return _vector_or_matrix(n, packed) if 1 <= n <= MAX_VECTOR_QUBITS else None
     except (TypeError, ValueError):
         return None
+
+
+def packed_target_digest(n: int, packed: bytes) -> str | None:
+    target = packed_target(n, packed)
+    return target_digest(target) if target is not None and n <= MAX_QUBITS else None
 
 
 def damaged(result_id: str) -> StoreError:

@@ -4,27 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
-from itertools import islice
-from typing import TYPE_CHECKING, Any
+from itertools import compress, islice
+from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
 
 from ..errors import InputError
+from ..reduction.spectra import INVARIANT_REACH
 from ..runtime.locations import PathLike
 from ..stabiliser.counting import MAX_VECTOR_QUBITS, check_qubits, qubits_of
 from .address import store_address
 from .candidates import REACH
+from .classes import Entry, entries, has_index
 from .database import as_stored, reading, require_writable, writing
 from .models import CONTENTS, RESULTS
 from .provenance import plain
-from .result import Result
-from .reuse import fingerprint, given_names
-from .rows import contents_row, result_of, summary_row
+from .result import UNCHECKED, Result
+from .reuse import CONJUGATED, fingerprint, given_names
+from .rows import contents_row, index_row, result_of, summary_row
 from .storable_text import storable
-
-if TYPE_CHECKING:
-    pass
 
 OLDEST_FIRST = (RESULTS.c.created_at, RESULTS.c.id)
 
@@ -45,6 +44,7 @@ class ResultStore:
         is_count: Callable[[str], bool] = lambda quantity: False,
     ) -> None:
         self.address, self._is_count = store_address(home, db), is_count
+        self._old_entries: dict[str, list[Entry]] = {}
 
     def prepare(self) -> None:
         """Create or upgrade the store, and raise StoreError unless results can be saved in it."""
@@ -68,16 +68,14 @@ class ResultStore:
             while batch := list(islice(waiting, _RESULTS_PER_STATEMENT)):
                 if self.address.file is not None:
                     connection.execute(_leftovers([new.id for new in batch]))
-                added += connection.execute(counted, [summary_row(new) for new in batch]).rowcount
+                rows = [summary_row(new) | index_row(new) for new in batch]
+                added += connection.execute(counted, rows).rowcount
                 connection.execute(contents, [contents_row(new) for new in batch])
         return added
 
     def with_ids(self, ids: Iterable[str]) -> dict[str, Result]:
         """Those of the results with exactly these ids that are saved."""
-        waiting, found = map(storable, ids), []
-        while batch := list(islice(waiting, _RESULTS_PER_STATEMENT)):
-            found += self._results(RESULTS.c.id.in_(batch))
-        return {result.id: result for result in found}
+        return {result.id: result for result in self.saved(ids=map(storable, ids))}
 
     def get(self, result_id: str) -> Result:
         """The result with this id, or the only one whose id starts with it."""
@@ -105,45 +103,66 @@ class ResultStore:
         n: int | None = None,
         project: str | None = None,
         label: str | None = None,
+        ids: Iterable[str] | None = None,
     ) -> list[Result]:
         """The results that pass every filter given, oldest first."""
         if n is not None:
             check_qubits(n, MAX_VECTOR_QUBITS)
         wanted = plain({"quantity": quantity, "n": n} | given_names(project, label))
-        return self._results(
-            *(RESULTS.c[name] == value for name, value in wanted.items() if value is not None)
-        )
+        passes = [RESULTS.c[name] == value for name, value in wanted.items() if value is not None]
+        if ids is None:
+            return self._results(*passes)
+        with reading(self.address) as connection:
+            rows = [] if connection is None else _rows_with_ids(connection, ids, *passes)
+        return self._in_order(rows)
 
-    def near(self, quantity: str, states: Sequence[np.ndarray]) -> list[Result]:
-        """Every result of the quantity that may be about one of the states, in a few queries."""
-        centres: dict[int, list[float]] = {}
-        for state in states:
-            centres.setdefault(qubits_of(len(state)), []).append(fingerprint(state))
-        found: list[Result] = []
-        for n, unsorted in centres.items():
-            wanted = np.sort(unsorted)
-            span = RESULTS.c.fingerprint.between(
-                float(wanted[0]) - REACH, float(wanted[-1]) + REACH
-            )
-            within = (RESULTS.c.quantity == quantity, RESULTS.c.n == n, span)
-            if len(wanted) == 1:
-                found += self._results(*within)
-                continue
-            listed = sa.select(RESULTS.c.id, RESULTS.c.fingerprint).where(*within)
-            rows = self._rows(listed.order_by(*OLDEST_FIRST))
-            prints = np.array([row.fingerprint for row in rows], float)
-            hits = wanted.searchsorted(prints + REACH) - wanted.searchsorted(prints - REACH)
-            ids = [row.id for row, hit in zip(rows, hits, strict=True) if hit]
-            loaded = self.with_ids(ids)
-            found += [loaded[result_id] for result_id in ids if result_id in loaded]
-        return found
+    def near(
+        self, quantity: str, states: Sequence[np.ndarray], invariants: Sequence[float] = ()
+    ) -> list[Result]:
+        """Every result of the quantity that may be about one of the states, oldest first.
 
-    def _results(self, *conditions: sa.ColumnElement[bool]) -> list[Result]:
+        With them is one result of each origin whose target has one of these invariants.
+        """
         with reading(self.address) as connection:
             if connection is None:
                 return []
-            whole = sa.select(*as_stored(connection, [*RESULTS.c, *CONTENTS.c]))
-            rows = list(connection.execute(whole.join_from(RESULTS, CONTENTS).where(*conditions)))
+            centres: dict[int, list[float]] = {}
+            for state in states:
+                centres.setdefault(qubits_of(len(state)), []).append(fingerprint(state))
+            ids = self._origins(connection, quantity, invariants) if invariants else set()
+            for n, prints in centres.items():
+                rows = _rows_near(connection, "fingerprint", prints, REACH, quantity, f"n = {n}")
+                ids.update(row.id for row in rows)
+            rows = _rows_with_ids(connection, ids)
+        return self._in_order(rows)
+
+    def _origins(
+        self, connection: sa.Connection, quantity: str, invariants: Sequence[float]
+    ) -> set[str]:
+        """A class may have thousands of copies. One stands in only if its origin is gone."""
+        rows: list[Any]
+        if has_index(connection):
+            is_checked = f"coalesce(checked, '') <> '{UNCHECKED}'"
+            wanted = invariants, INVARIANT_REACH, quantity, is_checked, "id, lineage"
+            rows = _rows_near(connection, "invariant", *wanted)
+        else:
+            if quantity not in self._old_entries:
+                self._old_entries[quantity] = entries(connection, RESULTS.c.quantity == quantity)
+            rows = [row for row in self._old_entries[quantity] if row.invariant is not None]
+            known, centres = np.array([row.invariant for row in rows]), np.sort(invariants)
+            ends = (centres.searchsorted(known + by) for by in (INVARIANT_REACH, -INVARIANT_REACH))
+            rows = list(compress(rows, np.subtract(*ends)))
+        chosen: dict[str, str] = {}
+        for row in sorted(rows, key=lambda row: (row.id != row.lineage, row.id)):
+            chosen.setdefault(str(row.lineage or row.id).removesuffix(CONJUGATED), row.id)
+        return set(chosen.values())
+
+    def _results(self, *conditions: sa.ColumnElement[bool]) -> list[Result]:
+        with reading(self.address) as connection:
+            rows = [] if connection is None else _whole_rows(connection, *conditions)
+        return self._in_order(rows)
+
+    def _in_order(self, rows: list[Any]) -> list[Result]:
         # Sorting here spares the database from sorting the long values.
         rows.sort(key=lambda row: (row.created_at, row.id))
         return [result_of(row, self._is_count(row.quantity)) for row in rows]
@@ -151,6 +170,42 @@ class ResultStore:
     def _rows(self, statement: sa.Executable) -> list[Any]:
         with reading(self.address) as connection:
             return [] if connection is None else list(connection.execute(statement))
+
+
+def _whole_rows(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Any]:
+    whole = sa.select(*as_stored(connection, [*RESULTS.c, *CONTENTS.c]))
+    return list(connection.execute(whole.join_from(RESULTS, CONTENTS).where(*conditions)))
+
+
+def _rows_with_ids(
+    connection: sa.Connection, ids: Iterable[str], *conditions: sa.ColumnElement[bool]
+) -> list[Any]:
+    waiting, rows = iter(ids), []
+    while batch := list(islice(waiting, _RESULTS_PER_STATEMENT)):
+        rows += _whole_rows(connection, RESULTS.c.id.in_(batch), *conditions)
+    return rows
+
+
+def _rows_near(
+    connection: sa.Connection,
+    column: str,
+    centres: Sequence[float],
+    reach: float,
+    quantity: str,
+    condition: str,
+    wanted: str = "id",
+) -> list[Any]:
+    """One look in the index for each range, so that a large store costs a scan no more."""
+    ordered = np.sort(centres)
+    gaps = np.flatnonzero(np.diff(ordered) > 2 * reach)
+    lows, highs = ordered[[0, *gaps + 1]] - reach, ordered[[*gaps, -1]] + reach
+    ranges = ", ".join(map(str, zip(lows.tolist(), highs.tolist(), strict=True)))
+    # SQLite keeps the order of a CROSS JOIN, and would otherwise go through the results.
+    statement = sa.text(
+        f"SELECT {wanted} FROM (VALUES {ranges}) AS ranges CROSS JOIN results "
+        f"WHERE quantity = :quantity AND {condition} AND {column} BETWEEN column1 AND column2"
+    )
+    return list(connection.execute(statement, {"quantity": quantity}))
 
 
 def _leftovers(ids: list[str]) -> sa.Delete:

@@ -17,10 +17,11 @@ from .statement import Statement
 
 _RESULT_VIEWS = {
     "results": (
-        "* EXCLUDE (target_digest, exact_value, exact_recognised, checked), "
+        "* EXCLUDE (target_digest, exact_value, exact_recognised, checked, "
+        "class, symmetry, input_qubits), "
         "if(lower = upper, 0, (upper - lower) / nullif(upper, 0)) AS gap, target_digest, "
         "exact_value, if(exact_value IS NULL, NULL, exact_recognised) AS exact_recognised, "
-        "checked"
+        "checked, class, symmetry, input_qubits"
     ),
     "terms": "* REPLACE (state_id::HUGEINT AS state_id)",
     "parameters": "* REPLACE (if(isnan(value), NULL, value) AS value)",
@@ -99,12 +100,25 @@ def create_result_views(
     from ..result_store.arrow_tables import holds_results, result_tables
 
     address = store_address(home, db)
-    tables = result_tables(address, names)
+    tables = result_tables(address, names, _may_read_classes(statement))
     if not any(table.num_rows for table in tables.values()) and not holds_results(address):
         note("No results are saved yet; `stabcat solve STATE` saves one.")
     for name, table in tables.items():
         connection.from_arrow(table).project(_RESULT_VIEWS[name]).create_view(name)
     return True
+
+
+def _may_read_classes(statement: Statement) -> bool:
+    """By the column's name, by a star or a place, or as a part of a whole row."""
+    nodes = statement.nodes
+    aliases = {node.get("alias", "").lower() for node in nodes if "table_name" in node}
+    columns = {node["column_names"][-1].lower() for node in nodes if node.get("column_names")}
+    words = {text.lower() for text in statement.strings}
+    is_renamed = any(node.get("column_name_alias") for node in nodes)
+    is_named = (
+        words & {"star", "natural", "positional_reference"} or "class" in statement.sql.lower()
+    )
+    return bool(is_named or is_renamed or columns & {"results", *aliases})
 
 
 def _select_catalogues(catalogues: list[Catalogue]) -> str:
