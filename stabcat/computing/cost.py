@@ -122,8 +122,10 @@ def _target(read: Target, options: Options) -> Target:
 def _solved(
     measure: str, state: Any, seconds: float, options: Options, keys: tuple[str, ...]
 ) -> Result:
-    has_limit = measure != "nullity" and seconds < inf
-    settings = {"time_limit": max(seconds, _LEAST_SECONDS)} if has_limit else {}
+    # The search spares a small extent the making of a catalogue.
+    settings: dict[str, Any] = {} if measure == "nullity" else {"method": "search"}
+    if settings and seconds < inf:
+        settings["time_limit"] = max(seconds, _LEAST_SECONDS)
     kept = cast(Options, {key: value for key, value in options.items() if key in keys})
     return cast(Result, compute(cast(Any, quantity_named(measure))(**settings), state, kept))
 

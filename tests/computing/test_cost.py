@@ -74,7 +74,7 @@ def test_mixed_states_and_channels():
 
 def test_every_value_comes_through_the_store():
     cost = stabcat.cost("cs", gate=True, label="mine")
-    saved = {(each.quantity, each.provenance["input"]): each for each in stabcat.load_results()}
+    saved = {(each.quantity, each.provenance["input"]): each for each in stabcat.results()}
     assert cost.bounds[-1].one_fewer["t"] == saved["robustness", "t^2"].upper
     assert saved["robustness", "t^2"].provenance["label"] is None
     assert all(stabcat.verify(bound.id).certified for bound in cost.bounds)
@@ -98,7 +98,9 @@ def test_past_the_solver_only_products_count():
 
 def test_the_command(cli, tmp_path):
     (path := tmp_path / "c.qasm").write_text(HEADER.format(1) + "t q[0]; t q[0]; t q[0];")
-    first, second = map(json.loads, cli("cost", path, "ccz", "--gate", "--json").stdout.splitlines())
+    first, second = map(
+        json.loads, cli("cost", path, "ccz", "--gate", "--json").stdout.splitlines()
+    )
     assert (first["t"], first["circuit"], second["circuit"]) == (1, {"t": 3, "ccz": None}, None)
     assert [bound["measure"] for bound in second["bounds"]] == ["nullity", "extent", "robustness"]
     printed = cli("cost", path, "--gate").stdout
