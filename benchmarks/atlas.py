@@ -23,6 +23,7 @@ ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "stabcat" / "datasets" / "atlas_results"
 # What keeps the whole atlas quick to verify, and a rank quick to prove minimal.
 ROBUST_QUBITS, RANKED_QUBITS, RANK_SECONDS = 7, 6, 10
+PROVED_POWER = 4
 GATES = [
     *("t", "cs", "ch", "ct", "ccx", "cswap", "qft:2", "qft:3", "fsim:pi/2,pi/6", "fsim:pi/4,pi/6"),
     *("adder:1", "adder:2", *(f"c{k}{gate}" for gate in "zs" for k in range(2, 10))),
@@ -47,7 +48,9 @@ def named_states() -> Iterator[tuple[str, int, str]]:
 def measures_of(
     state: Any, n: int, family: str, robust_qubits: int, **names: Any
 ) -> Iterator[Entry]:
-    yield Entry(stabcat.solve, state, family, {"exact": isinstance(state, str), **names})
+    # The extent of a power is a power, and proving a large one exactly is slow and adds nothing.
+    exact = isinstance(state, str) and not (family == "power" and n > PROVED_POWER)
+    yield Entry(stabcat.solve, state, family, {"exact": exact, **names})
     others = [stabcat.fidelity, stabcat.entropy, stabcat.nullity]
     for function in others + [stabcat.robustness] * (n <= robust_qubits):
         yield Entry(function, state, family, names)
