@@ -14,6 +14,7 @@ _NAMES_BY_MODULE = {
     ".api.compiling": ["compile"],
     ".api.cost": ["cost"],
     ".api.datasets": ["export_basis", "export_results", "import_"],
+    ".api.equivalence": ["equivalent"],
     ".api.housekeeping": ["delete", "relabel"],
     ".api.matrices": ["basis", "canonical_basis", "dictionary", "state_ids"],
     ".api.measures": [
@@ -41,6 +42,7 @@ _NAMES_BY_MODULE = {
     ".api.triples": ["triples"],
     ".api.verifying": ["verify"],
     ".computing.cost": ["Cost", "CostBound"],
+    ".computing.equivalence": ["Equivalence"],
     ".computing.verifying": ["Verification"],
     ".display.query_rows": ["report_query"],
     ".display.reports": ["report"],

@@ -9,6 +9,7 @@ from .api.cost import cost as cost
 from .api.datasets import export_basis as export_basis
 from .api.datasets import export_results as export_results
 from .api.datasets import import_ as import_
+from .api.equivalence import equivalent as equivalent
 from .api.housekeeping import delete as delete
 from .api.housekeeping import relabel as relabel
 from .api.matrices import basis as basis
@@ -48,6 +49,7 @@ from .api.triples import triples as triples
 from .api.verifying import verify as verify
 from .computing.cost import Cost as Cost
 from .computing.cost import CostBound as CostBound
+from .computing.equivalence import Equivalence as Equivalence
 from .computing.verifying import Verification as Verification
 from .display.query_rows import report_query as report_query
 from .display.reports import report as report

@@ -13,11 +13,27 @@ from ..reading.limits import quoted
 from ..stabiliser.counting import MAX_VECTOR_QUBITS
 from ..targets.keep import Keep
 from ..targets.loading import load_target
-from ..targets.named import is_named
+from ..targets.named import is_named, mixed_factor_qubits
 from ..targets.step import Step
 from ..targets.target import Kind, Target
 from .admission import admitted
 from .options import Options
+
+_QUICKLY_DRAWN = 8
+
+
+def check_named_size(quantity: Quantity, given: Any, options: Options) -> None:
+    """A wide random mixed state takes many seconds to draw, only to be refused."""
+    if not isinstance(given, str) or options.get("keep") is not None or options.get("gate"):
+        return
+    n = max(mixed_factor_qubits(given), default=0)
+    if n > max(quantity.measure.mixed, _QUICKLY_DRAWN) and not os.path.isfile(given):  # noqa: PTH113
+        most, title = quantity.measure.mixed, quantity.title.lower()
+        limit = f"at most {most}; --keep takes some of them" if most else "pure states only"
+        raise InputError(
+            f"{quoted(given, 200)} has a mixed state of {n} qubits, but the {title} is computed "
+            f"for {limit}."
+        )
 
 
 def read_input(given: Any, options: Options) -> Target:

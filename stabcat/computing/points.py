@@ -18,7 +18,7 @@ from ..targets.noise import Noise
 from ..targets.step import Step
 from ..targets.target import Target
 from .exactness import ExactInput
-from .inputs import job_on, read_input
+from .inputs import check_named_size, job_on, read_input
 from .options import reads_stacks
 from .run import Request, Run
 
@@ -36,10 +36,12 @@ class _State(NamedTuple):
 def points_of_one(run: Run, quantity: Quantity, state: Any) -> list[Point]:
     """The scan that one input stands for. An input that cannot be read at all is an error."""
     if run.is_scan:
-        return _points(run, quantity, _states_in(run, state, None))
+        return _points(run, quantity, _states_in(run, quantity, state, None))
     [steps], label = run.steps, run.options.get("label")
     parameters = _with_noise(checked_parameters(run.options.get("parameters")), steps)
-    return [_point(quantity, _states_in(run, state, None)[0].target, steps, label, parameters)]
+    return [
+        _point(quantity, _states_in(run, quantity, state, None)[0].target, steps, label, parameters)
+    ]
 
 
 def points_of_each(run: Run, quantity: Quantity, inputs: Any) -> Iterable[list[Point]]:
@@ -52,7 +54,7 @@ def points_of_each(run: Run, quantity: Quantity, inputs: Any) -> Iterable[list[P
         raise InputError("The keys of a mapping are the labels, so leave out `label`.")
     columns = [run.options.get("label"), *_given_parameters(run).values()]
     labelled = inputs.items() if isinstance(inputs, Mapping) else ((None, one) for one in inputs)
-    groups = (_states_or_error(run, one, label) for label, one in labelled)
+    groups = (_states_or_error(run, quantity, one, label) for label, one in labelled)
     on_cluster = run.options.get("scheduler") is not None
     if isinstance(inputs, Sized) or on_cluster or any(map(_is_column, columns)):
         return [_points(run, quantity, [state for group in groups for state in group])]
@@ -71,15 +73,16 @@ def _is_one_input(inputs: Any, run: Run) -> bool:
     return not (is_plain and all(isinstance(entry, str | os.PathLike) for entry in entries))
 
 
-def _states_or_error(run: Run, one: Any, label: Any) -> list[_State]:
+def _states_or_error(run: Run, quantity: Quantity, one: Any, label: Any) -> list[_State]:
     try:
-        return _states_in(run, one, label)
+        return _states_in(run, quantity, one, label)
     except StabcatError as error:
         return [_State(error)]
 
 
-def _states_in(run: Run, one: Any, label: Any) -> list[_State]:
+def _states_in(run: Run, quantity: Quantity, one: Any, label: Any) -> list[_State]:
     if not reads_stacks(run.options):
+        check_named_size(quantity, one, run.options)
         return [_State(read_input(one, run.options), label)]
     from ..targets.stacks import load_stack  # the readers take a while to import
 

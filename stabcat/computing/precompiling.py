@@ -26,6 +26,7 @@ from ..quantities.nullity import Nullity
 from ..quantities.quantity import Quantity
 from ..quantities.rank import Rank
 from ..quantities.robustness import Robustness
+from ..reduction.equivalence import find_clifford
 from ..result_store.result import Result
 from ..runtime.compiling import Kernel
 from ..runtime.deadline import Deadline
@@ -133,6 +134,12 @@ def _entropy(home: Path) -> None:
     _solve_and_verify(home, Nullity(), "t*ghz:10")
 
 
+def _frames(home: Path) -> None:
+    clifford = find_clifford(_generic(3), _generic(3), 1e-11).clifford
+    assert clifford is not None
+    clifford.on_keys(keys_of(3, [0]))
+
+
 _JOBS: dict[str, Callable[[Path], None]] = {
     "states and triples": _states,
     "catalogues": _catalogues,
@@ -142,4 +149,5 @@ _JOBS: dict[str, Callable[[Path], None]] = {
     "robustness": _robustness,
     "rank": _rank,
     "entropy and nullity": _entropy,
+    "Clifford frames": _frames,
 }

@@ -219,5 +219,6 @@ _PRINTERS: dict[str, Callable[[Any], None]] = {
     "CatalogueInfo": lambda catalogue: _print_catalogues([catalogue], with_digests=False),
     "Cost": print_cost,
     "CheckReport": _print_check,
+    "Equivalence": _print_unwrapped,  # it has a circuit to copy
     "Deletion": _print_unwrapped,  # it has a command to copy
 }

@@ -150,6 +150,7 @@ def facts(result: Result) -> list[tuple[str, Any]]:
         ("residual", f"{residual:.1e}" if isinstance(residual, float) else None),
         ("qubits", _qubits(result)),
         ("terms", f"{len(result.terms)}, each {meaning}" if meaning else len(result.terms) or None),
+        ("reused from", _solved_for(provenance)),
         ("circuit", provenance.get("circuit")),
         ("method", provenance.get("method")),
         ("project", provenance.get("project")),
@@ -158,6 +159,14 @@ def facts(result: Result) -> list[tuple[str, Any]]:
         ("id", result.id + (" (reused)" if result.reused else "")),
     ]
     return [(name, value) for name, value in every if value is not None]
+
+
+def _solved_for(provenance: dict[str, Any]) -> str | None:
+    frame = provenance.get("frame")
+    if not isinstance(frame, dict):
+        return None
+    conjugate = "the complex conjugate of " * bool(frame.get("conjugated"))
+    return f"{conjugate}a Clifford image, {frame.get('solved_for')}"
 
 
 def _qubits(result: Result) -> int | str:

@@ -77,6 +77,14 @@ def named_state(text: str, most_qubits: int = MAX_QUBITS) -> np.ndarray:
     return reduce(np.kron, map(density_of, states))
 
 
+def mixed_factor_qubits(text: str) -> list[int]:
+    """The sizes of a name's random mixed factors, without drawing them."""
+    sizes = (
+        re.findall(r"ginibre\s*:\s*([0-9]{1,9})\s*,", text, re.IGNORECASE) if is_named(text) else []
+    )
+    return [n for n in map(int, sizes) if n <= MAX_DENSITY_QUBITS]
+
+
 def named_factors(text: str, most_qubits: int) -> list[Factor]:
     if text.count("(") > MAX_NESTING:
         raise InputError(f"{quoted(text)} has more than {MAX_NESTING} brackets.")

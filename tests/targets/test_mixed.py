@@ -150,3 +150,10 @@ def test_keep_counts_the_idle_qubits_of_a_wide_circuit(tmp_path):
     assert stabcat.verify(result, input=circuit).certified
     [first] = stabcat.fidelity([stim.Circuit("X 11")], each=True, keep=[12, 1])
     assert first.target.tolist() == [0, 0, 1, 0]
+
+
+@pytest.mark.parametrize("command", ["robustness", "solve"])
+def test_a_wide_random_mixed_state_is_refused_before_it_is_drawn(command, cli, monkeypatch):
+    monkeypatch.setattr("stabcat.targets.named._BUILDERS", {})
+    run = cli(command, "t*ginibre:11,0")
+    assert run.returncode == 2 and "mixed state of 11 qubits" in run.stderr
