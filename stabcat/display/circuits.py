@@ -12,23 +12,33 @@ from ..stabiliser.state import StabiliserState, paulis_of
 from .summary import headline, term_meaning, whole_generators
 
 _PHASE_GATES = {1: "S", 2: "Z", 3: "S_DAG"}
+MOST_CHARACTERS = 50_000_000  # past this, what the terms of a wide state share is not repeated
+
+
+def size_of_generators(result: Result) -> int:
+    """In characters, of all the terms on all the qubits."""
+    return len(result.terms) * result.core["n"] ** 2 if result.core else 0
 
 
 def stim_circuits(result: Result) -> str:
     """Blocks between blank lines: a comment with the coefficient, then the term's circuit."""
+    frame = f"{result.core['circuit']}\n" if result.core else ""
+    is_shared = len(frame) * len(result.terms) + size_of_generators(result) > MOST_CHARACTERS
     blocks = [
         f"# term {place}: state_id {term.state_id}, "
-        f"generators {','.join(whole_generators(result, term))}\n"
+        f"generators {','.join(term.generators if is_shared else whole_generators(result, term))}\n"
         f"# coefficient {term.coefficient.real:.17g}{term.coefficient.imag:+.17g}j\n"
         + preparation(StabiliserState(result.n, term.state_id))
-        + (f"{result.core['circuit']}\n" if result.core else "")
+        + frame * (not is_shared)
         for place, term in enumerate(result.terms, 1)
     ]
+    blocks += ["# The core's circuit, which follows each of the blocks above\n" + frame] * is_shared
+    each = "prepares a term of the core" if is_shared else "is a circuit of its own"
     meaning = term_meaning(result)
     phases = "The coefficients allow for global phase, with S = diag(1, i) and H, X, Z, CX, CZ real"
     return (
         f"# {headline(result)}\n"
-        "# Each block is a circuit of its own from |0...0>; Stim's qubit 0 is the leftmost.\n"
+        f"# Each block {each} from |0...0>; Stim's qubit 0 is the leftmost.\n"
         f"# {f'A term is {meaning}' if meaning else phases}.\n"
     ) + "\n".join(blocks)
 

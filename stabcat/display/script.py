@@ -9,6 +9,8 @@ import numpy as np
 from ..errors import InputError
 from ..quantities.registry import quantity_named
 from ..result_store.result import Result
+from ..stabiliser.counting import MAX_VECTOR_QUBITS
+from ..targets.cores import circuit_of
 from .summary import headline
 
 # A user's text comes only after this, as Python takes a file's encoding from its first two lines.
@@ -56,6 +58,14 @@ def widened(vector):
     return tensor.ravel()
 '''
 
+_ON_ALL_QUBITS = '''
+def on_all_qubits(generators):
+    """The generators of a term on all qubits, from those on the core's."""
+    tableau = CIRCUIT.to_tableau()
+    own = [stim.PauliString(each + "I" * (WIDE_N - N)) for each in generators.split()]
+    return [*map(tableau, own), *map(tableau.z_output, range(N, WIDE_N))]
+'''
+
 
 def python_script(result: Result) -> str:
     """Labels and file names appear only in one string literal, which is escaped to ASCII."""
@@ -78,7 +88,9 @@ def python_script(result: Result) -> str:
         + f".reshape{result.target.shape}" * (result.target.ndim == 2),
         *_core(result),
     ]
-    functions = [_STATE, *[_MEAN] * bool(result.symmetry), *[_WIDENED] * bool(result.core)]
+    functions = [_STATE, *[_MEAN] * bool(result.symmetry)]
+    if result.core:
+        functions += [_ON_ALL_QUBITS, *[_WIDENED] * (result.core["n"] <= MAX_VECTOR_QUBITS)]
     steps = [
         "x = np.array([coefficient for coefficient, _ in TERMS])",
         "states = np.array([state(generators) for _, generators in TERMS])",
@@ -102,11 +114,10 @@ def _sum(result: Result, weighs_projectors: bool) -> list[str]:
 def _core(result: Result) -> list[str]:
     if not result.core:
         return []
-    gates = "".join(f"    {line + chr(10)!a}\n" for line in result.core["circuit"].splitlines())
     return [
         "# These are the terms and target of a core, which this circuit takes to a wider state.",
         f"WIDE_N = {result.core['n']}",
-        f"CIRCUIT = stim.Circuit(\n{gates})",
+        f'CIRCUIT = stim.Circuit("""\n{circuit_of(result.core)}\n""")',
     ]
 
 

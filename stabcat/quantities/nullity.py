@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..runtime.reporting import progress
-from ..targets.cores import EXACT_DISTANCE, NEAR_DISTANCE, Core, on_all_qubits
+from ..targets.cores import (
+    EXACT_DISTANCE,
+    MOST_SHOWN_QUBITS,
+    NEAR_DISTANCE,
+    Core,
+    on_all_qubits,
+    span_of,
+)
 from .quantity import Proved, Quantity, Resources
 
 if TYPE_CHECKING:
@@ -58,7 +65,9 @@ class Nullity(Quantity):
 
     @classmethod
     def widened(cls, proved: Proved, core: Core, settings: dict[str, Any]) -> Proved:
-        return proved if core["distance"] <= EXACT_DISTANCE else proved._replace(upper=core["n"])
+        return (
+            proved if core["distance"] <= EXACT_DISTANCE else proved._replace(upper=span_of(core))
+        )
 
     @classmethod
     def prove(cls, result: Result, searches: Searches) -> Proved:
@@ -81,7 +90,10 @@ class Nullity(Quantity):
 
     @classmethod
     def remarks(cls, result: Result) -> list[tuple[str, str]]:
-        remarks = [("generators", " ".join(_generators(result)) or "none")]
+        listed = _generators(result)
+        if result.core and result.core["n"] > MOST_SHOWN_QUBITS:
+            listed = (f"{len(listed)}, which --json lists",)
+        remarks = [("generators", " ".join(listed) or "none")]
         distance = result.provenance.get("distance")
         if not result.certified and isinstance(distance, float):
             remarks.append(("nearly", f"they stabilise the state only to within {distance:.1e}"))

@@ -15,6 +15,8 @@ from ..stabiliser.clifford_circuit import CliffordCircuit, Gate
 from ..stabiliser.counting import qubits_of
 from .drawing import Unsigned, candidate_group, product, subgroup
 
+_SPARE_QUBITS, _QUICK_QUBITS = 5, 19
+
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
@@ -63,6 +65,22 @@ def reduction_of(vector: np.ndarray, tolerance: float) -> Reduction:
         group = subgroup(group, [False] * (at - 1) + [True, *differ])
     circuit = _circuit(qubits_of(len(vector)), steps, main.signs)
     return Reduction(main.rest / np.linalg.norm(main.rest), circuit, hypot(*main.dropped))
+
+
+def least_nullity(vector: np.ndarray, tolerance: float, of_interest: int) -> int:
+    """A quick lower bound on the nullity that `reduction_of` finds, or 0 if that is quick itself.
+
+    Measuring qubits raises no nullity, so take the likeliest outcome of all but a few more than
+    are `of_interest`. What the vector has beside its core may all lie in that outcome.
+    """
+    n, kept = qubits_of(len(vector)), of_interest + _SPARE_QUBITS
+    if n <= max(kept + 1, _QUICK_QUBITS):
+        return 0
+    outcomes = vector.reshape(-1, 1 << kept)
+    norms = np.sqrt(np.vecdot(outcomes, outcomes).real)
+    likeliest = int(norms.argmax())
+    allowed = 2 * n**0.5 * tolerance / norms[likeliest]
+    return reduction_of(outcomes[likeliest] / norms[likeliest], allowed).nullity
 
 
 def _one_by_one(group: list[Unsigned]) -> tuple[list[Unsigned], list[Unsigned]]:

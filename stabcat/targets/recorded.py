@@ -15,6 +15,8 @@ from ..reading.transcript import Transcript
 from ..stabiliser.counting import MAX_VECTOR_QUBITS, qubits_of
 from ..stabiliser.density import distance_between
 from .cores import Core, Reduction
+from .frames import on_span
+from .gates.choi import Choi
 from .keep import Keep
 from .named import is_named, named_state
 from .noise import Noise
@@ -24,6 +26,7 @@ from .target import Target
 _STEPS: dict[str, Any] = {
     "keep": lambda qubits: Keep.parse(qubits),
     "noise": Noise,
+    "choi": Choi,
     "recognition": Recognition,
 }
 _OLD_INPUT = re.compile(
@@ -59,7 +62,11 @@ class Record(NamedTuple):
 
     def leads(self, read: Target, state: np.ndarray) -> bool:
         """Whether the steps take the input that was read to that state."""
-        for step in self.steps:
+        try:
+            steps = on_span(self.steps, read.transcript)
+        except InputError:
+            return False
+        for step in steps:
             n = len(step.qubits) if isinstance(step, Keep) else read.n
             if isinstance(step, Keep | Noise) and n > MAX_DENSITY_QUBITS:
                 return False

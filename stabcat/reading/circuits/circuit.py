@@ -9,19 +9,22 @@ import numpy as np
 import stim
 
 from ...errors import InputError
-from ...stabiliser.clifford_circuit import CliffordCircuit
 from ...stabiliser.counting import MAX_VECTOR_QUBITS
-from ..limits import too_many_qubits
+from ..limits import MAX_DENSITY_QUBITS
 from ..source import Source
-from .cliffords import pieces_of
+from .cliffords import ROUNDING
+from .frame import Frame, TooDense
 from .gates import Gate, Placed
 from .limits import MAX_UPDATES, check_gates, past_limit
+from .refusals import unsupported
 from .run import Run
 from .simulation import Step, final_state
 from .tableaus import simulator_state
 from .wires import Wires
 
 _ROUNDING = 1e-10
+_QUICK = 2**28  # gates times amplitudes
+_PASSES_TO_REDUCE = 100  # finding a vector's core takes as long as this many gates
 
 
 class Circuit(Wires):
@@ -59,26 +62,57 @@ class Circuit(Wires):
         return (step for gate, places in self.gates for step in gate.steps(places))
 
     def state(self) -> np.ndarray:
+        """The amplitudes, or for a caller that takes a frame perhaps only those of its span."""
         kept = self.kept(self.qubits)
         everyone = [*sorted(self.used.difference(kept)), *kept]
-        n = len(everyone)
-        if n > MAX_VECTOR_QUBITS:
-            raise too_many_qubits(f"With its ancillas, {self.source}", n, MAX_VECTOR_QUBITS)
-        run = self.source.transcript.run = Run(self.steps, everyone, len(kept), self.name)
+        run = Run(self.steps, everyone, len(kept), self.name)
+        if frame := self._frame(everyone, len(kept)):
+            self.source.transcript.run = replace(run, frame=frame)
+            return frame.vector()
         if not self.has_phase and not run.has_non_clifford_gates:
             self.source.transcript.run = replace(run, is_tableau=True)
-            place_of = {qubit: place for place, qubit in enumerate(everyone)}
-            gates = [
-                (name, tuple(place_of[(*step.controls, *step.targets)[k]] for k in places))
-                for step in self.steps()
-                for name, places in pieces_of(step)  # type: ignore[misc]
-            ]
             simulator = stim.TableauSimulator()
-            simulator.do(stim.Circuit(str(CliffordCircuit(n, tuple(gates)))))
+            simulator.do(stim.Circuit(str(Frame(self.steps(), everyone).circuit)))
             return simulator_state(simulator)
+        self.source.transcript.run = run
+        return self._amplitudes(everyone, len(kept))
+
+    def _frame(self, qubits: list[int], kept: int) -> Frame | None:
+        """None if all the amplitudes are to be computed, as is best for a small circuit."""
+        source, n = self.source, len(qubits)
+        is_wide, updates = n > MAX_VECTOR_QUBITS, (self.passes + _PASSES_TO_REDUCE) << n
+        if is_wide and n > kept:
+            raise InputError(
+                f"With its ancillas, {source} has {n} qubits, but stabcat handles at most "
+                f"{MAX_VECTOR_QUBITS}; give the circuit as it was before it was transpiled."
+            )
+        if not source.takes_frame or n > kept or n <= MAX_DENSITY_QUBITS or updates <= _QUICK:
+            return None
+        try:
+            frame = Frame(self.steps(), qubits)
+        except TooDense as error:
+            if not is_wide:
+                return None
+            raise unsupported(
+                source, f"one matrix on {error} of its {n} qubits", "decompose it first"
+            ) from None
+        if not is_wide and (frame.span == n or frame.updates > min(updates // 2, MAX_UPDATES)):
+            return None
+        if frame.span > MAX_VECTOR_QUBITS:
+            raise InputError(
+                f"{source} has {n} qubits and its magic spans {frame.span} of them, but stabcat "
+                f"handles a span of at most {MAX_VECTOR_QUBITS}{_rounded_angles(frame)}."
+            )
+        if frame.updates > MAX_UPDATES:
+            things = f"rotations, for magic that spans {frame.span} qubits"
+            raise past_limit(source, MAX_UPDATES >> frame.span, things)
+        return frame
+
+    def _amplitudes(self, everyone: list[int], kept: int) -> np.ndarray:
+        n = len(everyone)
         if self.passes > MAX_UPDATES >> n:
             raise past_limit(self.source, MAX_UPDATES >> n, f"gates on {n} qubits")
-        vector, astray = np.split(final_state(self.steps(), everyone), [1 << len(kept)])
+        vector, astray = np.split(final_state(self.steps(), everyone), [1 << kept])
         if np.linalg.norm(astray) > _ROUNDING:
             raise InputError(
                 f"{self.source} leaves an ancilla of its layout in a state other than |0>; "
@@ -88,3 +122,9 @@ class Circuit(Wires):
             first = vector[np.argmax(np.abs(vector) > _ROUNDING)]
             vector *= abs(first) / first
         return vector.copy() if len(astray) else vector
+
+
+def _rounded_angles(frame: Frame) -> str:
+    phases = (each.matrix.item() for each in frame.sums if each.matrix.size == 1)
+    is_near = any(ROUNDING < abs(phase**4 - 1) < 1e-4 for phase in phases)
+    return "; an angle that is only near a multiple of pi/2 counts, so write it with pi" * is_near

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from .cliffords import ROUNDING, pieces_of
+from .frame import Frame
 from .gates import spelt_out
 from .simulation import Step
 
@@ -23,6 +24,7 @@ class Run:
     `name` is the circuit's own, if it has one. Gates are told by their matrices, so rz(pi/4)
     counts as a T gate. A count is None if the circuit has other gates that are not Clifford.
     `is_tableau` says that the amplitudes came from a tableau, and so are correctly rounded.
+    With a `frame`, they are only those of its span.
     """
 
     steps: Callable[[], Iterable[Step]]
@@ -30,6 +32,7 @@ class Run:
     kept: int
     name: str | None = None
     is_tableau: bool = False
+    frame: Frame | None = None
 
     @property
     def t_count(self) -> int | None:

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ...errors import InputError
 from ...runtime.reporting import note
-from ...stabiliser.counting import MAX_QUBITS
+from ...stabiliser.counting import MAX_CIRCUIT_QUBITS, MAX_QUBITS
 from ..limits import too_many_qubits
 from ..source import Source
 from .refusals import no_single_state
+
+_MOST_LISTED = 64
 
 
 class Wires:
@@ -44,22 +46,23 @@ class Wires:
             raise InputError(f"{source} has no qubits.")
         busy = sorted((qubit for qubit in self.used if qubit in qubits), key=qubits.index)
         has_idle = 0 < len(busy) < len(qubits)
-        if has_idle and len(busy) > source.most_qubits:
-            raise too_many_qubits(source.name, f"{len(busy)} busy", source.most_qubits)
-        is_wide = len(qubits) > min(MAX_QUBITS, source.most_qubits)
-        if has_idle and is_wide and not source.keeps_idle_qubits:
+        most = MAX_CIRCUIT_QUBITS if source.takes_frame else source.most_qubits
+        if has_idle and len(busy) > most:
+            raise too_many_qubits(source.name, f"{len(busy)} busy", most)
+        if has_idle and len(qubits) > min(MAX_QUBITS, most) and not source.keeps_idle_qubits:
+            listed = f"those left, in order, are {', '.join(map(self.name_of, busy))}"
             note(
-                f"{source} has {len(qubits)} qubits, so its {len(qubits) - len(busy)} idle ones "
-                f"were dropped; those left, in order, are {', '.join(map(self.name_of, busy))}."
+                f"{source} has {len(qubits)} qubits, so its {len(qubits) - len(busy)} idle ones were "
+                f"dropped; {listed if len(busy) <= _MOST_LISTED else 'the rest keep their order'}."
             )
             qubits = busy
-        elif has_idle and len(qubits) > source.most_qubits:
+        elif has_idle and len(qubits) > most:
             raise source.fault(
-                f"has {len(qubits)} qubits, but --keep counts among {source.most_qubits} at most, "
+                f"has {len(qubits)} qubits, but --keep counts among {most} at most, "
                 "and dropping the idle ones would renumber the rest; remove them from the circuit"
             )
-        elif len(qubits) > source.most_qubits:
-            raise too_many_qubits(source.name, len(qubits), source.most_qubits)
+        elif len(qubits) > most:
+            raise too_many_qubits(source.name, len(qubits), most)
         if self.measured:
             note(f"{source} ends in measurements, so the state just before them was taken.")
         return qubits

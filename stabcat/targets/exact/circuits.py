@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
 from ...fields.cyclotomic import IMAGINARY_UNIT, ONE, ZERO, Cyclotomic
+from ...reading.circuits.frame import Frame
 from ...reading.circuits.gates import spelt_out
+from ...reading.circuits.pauli_sums import PauliSum
+from ...reading.circuits.run import Run
 from ...reading.transcript import Transcript
-from ...stabiliser.clifford_circuit import CliffordCircuit
+from ...stabiliser.clifford_circuit import CliffordCircuit, Product
 from .angles import has_exact_angles
-from .state import ExactState, Matrix, NotExact
+from .state import ExactState, Matrix, NotExact, check_size
 
+Entries = dict[int, Cyclotomic]
+
+_IDENTITY = (0, 0, 0)
 _MOST_UPDATES = 20_000_000  # of one entry by one gate
 _ROUNDING, _LARGEST_DENOMINATOR = 3e-14, 512
 _FLIP = ((ZERO, ONE), (ONE, ZERO))
@@ -32,27 +40,75 @@ _UNDOING: dict[str, Matrix] = {
 
 def exactly_run(transcript: Transcript) -> ExactState:
     """It counts as recognised if an angle was a float, or could have been rounded to one."""
-    assert transcript.run is not None
-    steps, qubits, kept = transcript.run.steps, transcript.run.qubits, transcript.run.kept
-    if transcript.run.is_tableau:
+    run = transcript.run
+    assert run is not None
+    if run.is_tableau:
         if transcript.numbers is None:
             raise NotExact("it has too many amplitudes to read exactly")
         return ExactState.of_units(transcript.numbers)
-    axis_of = {qubit: axis for axis, qubit in enumerate(qubits)}
-    state, updates = ExactState(len(qubits), {0: ONE}), 0
-    # A product of many gates has entries that are too long to tell from their floats.
-    for step in spelt_out(steps()):
-        if (updates := updates + len(state.entries) + step.matrix.size) > _MOST_UPDATES:
-            raise NotExact("its circuit is too long to run in exact arithmetic")
-        entries = np.asarray(step.matrix, complex).tobytes()
-        matrix = _exact_matrix(entries, len(step.matrix), bool(step.controls))
-        controls = [(axis_of[q], bit) for q, bit in zip(step.controls, step.bits, strict=True)]
-        state = state.after(matrix, [axis_of[qubit] for qubit in step.targets], controls)
-    if not state.entries or max(state.entries) >> kept:
-        raise NotExact("an ancilla of its circuit does not end exactly in |0>")
+    state = _of_span(run.frame) if run.frame else _of_steps(run)
     is_text = transcript.format_name == "qasm"
     has_floats = transcript.has_floats or (is_text and not has_exact_angles(transcript.content))
-    return replace(state, n=kept, recognised=has_floats).tidied()
+    return replace(state, recognised=has_floats).tidied()
+
+
+def _of_steps(run: Run) -> ExactState:
+    axis_of = {qubit: axis for axis, qubit in enumerate(run.qubits)}
+    state, updates = ExactState(len(run.qubits), {0: ONE}), 0
+    # A product of many gates has entries that are too long to tell from their floats.
+    for step in spelt_out(run.steps()):
+        _check_updates(updates := updates + len(state.entries) + step.matrix.size)
+        matrix = _exactly(step.matrix, bool(step.controls))
+        controls = [(axis_of[q], bit) for q, bit in zip(step.controls, step.bits, strict=True)]
+        state = state.after(matrix, [axis_of[qubit] for qubit in step.targets], controls)
+    if not state.entries or max(state.entries) >> run.kept:
+        raise NotExact("an ancilla of its circuit does not end exactly in |0>")
+    return replace(state, n=run.kept)
+
+
+def _of_span(frame: Frame) -> ExactState:
+    entries, updates, half = {0: ONE}, 0, ONE / 2
+    for gate in frame.sums:
+        passes = 2 * len(gate.controls) + len(gate.terms)
+        _check_updates(updates := updates + passes * len(entries) + gate.matrix.size)
+        part = entries
+        for control in gate.controls:
+            part = _summed({}, part, [(half, _IDENTITY), (half, control)])
+        entries = _summed(entries, part, [(-ONE, _IDENTITY), *_terms_of(gate)])
+        check_size(len(entries))
+    return ExactState(frame.span, entries)
+
+
+def _terms_of(gate: PauliSum) -> Iterator[tuple[Cyclotomic, Product]]:
+    matrix = _exactly(gate.matrix, bool(gate.controls))
+    columns = range(len(matrix[0]))
+    for x, z in product(range(len(matrix)), columns):
+        signed = (matrix[j ^ x][j] * (-1) ** (j & z).bit_count() for j in columns)
+        if coefficient := sum(signed, ZERO) / len(columns):
+            if (x, z) not in gate.terms:
+                raise NotExact("a gate of its circuit has a part too small for floats")
+            yield coefficient, gate.terms[x, z]
+
+
+def _summed(start: Entries, part: Entries, terms: list[tuple[Cyclotomic, Product]]) -> Entries:
+    """`start`, plus this sum of Paulis applied to `part`."""
+    total = dict(start)
+    for coefficient, (x, z, turns) in terms:
+        factor = coefficient * Cyclotomic.root_of_unity(turns, 4)
+        factors = factor, -factor
+        for index, entry in part.items():
+            image = entry * factors[(index & z).bit_count() & 1]
+            total[index ^ x] = total.get(index ^ x, ZERO) + image
+    return {index: entry for index, entry in total.items() if entry}
+
+
+def _check_updates(count: int) -> None:
+    if count > _MOST_UPDATES:
+        raise NotExact("its circuit is too long to run in exact arithmetic")
+
+
+def _exactly(matrix: np.ndarray, is_controlled: bool) -> Matrix:
+    return _exact_matrix(np.asarray(matrix, complex).tobytes(), len(matrix), is_controlled)
 
 
 def core_of(state: ExactState, circuit: CliffordCircuit, k: int) -> ExactState:
