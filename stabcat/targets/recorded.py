@@ -17,6 +17,7 @@ from ..stabiliser.density import distance_between
 from .cores import Core, Reduction
 from .frames import on_span
 from .gates.choi import Choi
+from .gates.noise import OutputNoise
 from .keep import Keep
 from .named import is_named, named_state
 from .noise import Noise
@@ -27,6 +28,7 @@ _STEPS: dict[str, Any] = {
     "keep": lambda qubits: Keep.parse(qubits),
     "noise": Noise,
     "choi": Choi,
+    "output_noise": OutputNoise,
     "recognition": Recognition,
 }
 _OLD_INPUT = re.compile(

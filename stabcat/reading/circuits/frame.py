@@ -139,7 +139,7 @@ class Frame:
         return self._coordinates(x), signs, turns
 
     def _spreading(self) -> list[CliffordGate]:
-        """Move each bit of the index to its row's leading qubit, and copy it to the row's others."""
+        """Move each bit of the index to its row's leading qubit, and copy it to the others."""
         gates: list[CliffordGate] = []
         where = list(range(self.span))[::-1]
         for lead, (_, bit) in self._basis.items():

@@ -61,7 +61,7 @@ def state_after(sums: Iterable[PauliSum], qubits: int) -> np.ndarray:
 
 
 def _applied(pauli: Product, vector: np.ndarray, factor: complex = 1) -> np.ndarray:
-    """The halves of an index are taken apart, so that no array of indices is as long as the vector."""
+    """An index is taken in halves, so that no array of them is as long as the vector."""
     x, z, turns = pauli
     low = (len(vector).bit_length() - 1) // 2
     rows, columns = _indices(len(vector) >> low) ^ x >> low, _indices(1 << low) ^ x % (1 << low)

@@ -51,9 +51,10 @@ class Wires:
             raise too_many_qubits(source.name, f"{len(busy)} busy", most)
         if has_idle and len(qubits) > min(MAX_QUBITS, most) and not source.keeps_idle_qubits:
             listed = f"those left, in order, are {', '.join(map(self.name_of, busy))}"
+            listed = listed if len(busy) <= _MOST_LISTED else "the rest keep their order"
             note(
-                f"{source} has {len(qubits)} qubits, so its {len(qubits) - len(busy)} idle ones were "
-                f"dropped; {listed if len(busy) <= _MOST_LISTED else 'the rest keep their order'}."
+                f"{source} has {len(qubits)} qubits, so its {len(qubits) - len(busy)} idle ones "
+                f"were dropped; {listed}."
             )
             qubits = busy
         elif has_idle and len(qubits) > most:

@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...fields.cyclotomic import FieldTooLarge
 from ...fields.recognising import recognise
 from ...reading.transcript import MOST_ENTRIES, Transcript
 from ...runtime.reporting import note
 from ...stabiliser.density import distance_between
 from ..cores import EXACT_DISTANCE, Reduction, circuit_of
+from ..frames import on_span
 from ..keep import Keep
 from ..noise import Noise
 from ..step import Recognition, Step
@@ -47,7 +49,9 @@ def exact_state(target: Target) -> ExactState:
         if is_changed and (read := _recognised(transcript.numbers, tolerance)):
             with _unless_never_exact():
                 read = _in_our_order(read, transcript)
-                return _carried(read, target.steps, target.state, Recognition.tolerance)
+                return _carried(
+                    read, on_span(target.steps, transcript), target.state, Recognition.tolerance
+                )
         if state := _recognised(target.state, tolerance):
             with _unless_never_exact():
                 return _carried(state, (), target.state, Recognition.tolerance)
@@ -99,6 +103,10 @@ def as_written(transcript: Transcript, steps: Sequence[Step], floats: np.ndarray
             state = _in_our_order(exactly_written(transcript), transcript)
     except FieldTooLarge:
         raise NotExact("its numbers need too large a cyclotomic field") from None
+    try:
+        steps = on_span(steps, transcript)
+    except InputError:
+        raise NeverExact("its circuit has another core") from None
     return _carried(state, steps, floats, SAME_STATE)
 
 
