@@ -10,6 +10,9 @@ import stim
 
 import stabcat
 from stabcat import InputError
+from stabcat.reduction.cores import least_nullity
+from stabcat.targets.loading import load_target
+from stabcat.targets.named import named_state
 
 T_EXTENT = 4 - 2 * 2**0.5
 T_STATES = "H 0 1 2\nT 0 1 2"
@@ -90,8 +93,6 @@ def test_verify_knows_the_state_in_any_circuit_and_no_other():
 
 
 def test_a_circuit_and_its_amplitudes_verify_each_other():
-    from stabcat.targets.loading import load_target
-
     text = wide(T_STATES + "\nREPEAT 700 {\nH 3\n}", 19)
     short = load_target(wide(T_STATES, 19), most_qubits=19).vector
     assert stabcat.verify(stabcat.solve(text), input=short).certified
@@ -110,7 +111,7 @@ def test_exact_proofs(magic):
 
 def test_every_format_shows_the_wide_state():
     result = stabcat.solve(wide("H 0\nT 0"))
-    shown = {form: stabcat.show(result, format=form) for form in ("csv", "stim", "python")}
+    shown = {form: stabcat.render(result, form) for form in ("csv", "stim", "python")}
     rows, script = csv.DictReader(io.StringIO(shown["csv"])), {}
     exec(shown["python"], script)
     back = stim.Circuit(scrambling(40)).inverse()
@@ -131,8 +132,8 @@ def test_what_many_terms_share_is_written_once(monkeypatch):
     result = stabcat.solve(wide(T_STATES))
     for module in ("circuits", "spreadsheet"):
         monkeypatch.setattr(f"stabcat.display.{module}.MOST_CHARACTERS", 100)
-    assert stabcat.show(result, format="stim").count(result.core["circuit"]) == 1
-    assert "all_generators" not in stabcat.show(result, format="csv")
+    assert stabcat.render(result, "stim").count(result.core["circuit"]) == 1
+    assert "all_generators" not in stabcat.render(result, "csv")
 
 
 def on(count):
@@ -145,7 +146,7 @@ def on(count):
         (stabcat.solve, wide(f"R_X(0.2) {on(31)}"), "40 qubits and its magic spans 31 of them"),
         (stabcat.solve, wide(f"R_X(0.5000001) {on(31)}"), "write it with pi"),
         (stabcat.solve, wide(f"R_X(0.2) {on(12)}"), "spans 12 of them, and the nullity 12"),
-        (stabcat.solve, f"H {on(1001)}", "1001 qubits, but stabcat handles at most 1000"),
+        (stabcat.solve, f"H {on(1001)}\n", "1001 qubits, but stabcat handles at most 1000"),
         (stabcat.amplitudes, wide(T_STATES), "40 qubits"),
         (stabcat.state, wide("H 0"), "40 qubits"),
         (lambda text: stabcat.sparsify(text, 0.1), wide(T_STATES), "40 qubits"),
@@ -160,11 +161,22 @@ def test_refusals(call, text, message):
 
 
 def test_a_large_nullity_is_refused_from_a_slice_but_a_small_one_never():
-    from stabcat.reduction.cores import least_nullity
-
     with pytest.raises(InputError, match="20 qubits and a nullity of at least 15"):
         stabcat.solve("haar:20,0")
-    from stabcat.targets.named import named_state
-
     noise = np.random.default_rng(0).normal(size=1 << 20) * 9e-6 / 1024
-    assert least_nullity(named_state("ghz:5*plus:5*haar:10,1", 20) + noise, 1e-5, 10) == 10
+    assert least_nullity(named_state("ghz:10*haar:10,1", 20) + noise, 1e-5, 10) == 10
+
+
+@pytest.mark.parametrize(
+    ("text", "is_noted"),
+    [
+        ("H 0\nCCX 0 1 2", True),
+        (wide("T 0 1"), True),
+        ("H 0\nS 0", False),
+        ("H 0 1 2\nCCZ 0 1 2", False),
+    ],
+    ids=range(4),
+)
+def test_a_note_names_gate_if_the_state_has_lost_the_magic(text, is_noted, caplog):
+    stabcat.nullity(text)
+    assert ("--gate" in caplog.text) == is_noted
