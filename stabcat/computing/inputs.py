@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError
@@ -43,18 +42,18 @@ def read_input(given: Any, options: Options) -> Target:
 
         return load_gate(given, endian, read_as)
     if not (isinstance(given, str) and is_named(given) and not os.path.isfile(given)):  # noqa: PTH113
-        with suppress(ModuleNotFoundError):
-            from ..targets.counts import counts_target
+        from ..targets.counts import counts_target
 
-            if counts := counts_target(given, read_as, None if keep is None else Keep.parse(keep)):
-                if endian is not None:
-                    raise InputError(
-                        "--endian is for amplitudes; for bit strings that run against the "
-                        "letters of their bases, use --read-as reversed-outcomes."
-                    )
-                return counts
+        if counts := counts_target(given, read_as, None if keep is None else Keep.parse(keep)):
+            if endian is not None:
+                raise InputError(
+                    "--endian is for amplitudes; for bit strings that run against the "
+                    "letters of their bases, use --read-as reversed-outcomes."
+                )
+            return counts
     repair = bool(options.get("repair"))
-    return load_target(given, endian, read_as, MAX_VECTOR_QUBITS, keep is not None, repair=repair)
+    reading = endian, read_as, MAX_VECTOR_QUBITS, keep is not None
+    return load_target(given, *reading, repair=repair, takes_frame=keep is None)
 
 
 def job_on(quantity: Quantity, read: Target, steps: tuple[Step, ...]) -> tuple[Quantity, Target]:

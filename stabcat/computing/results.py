@@ -10,7 +10,7 @@ from ..quantities.quantity import Proved, Quantity
 from ..quantities.settings import saved_gap, settings_of
 from ..result_store.certificate import Certificate, own_bounds
 from ..result_store.result import Result, Term, decomposition_of
-from ..targets.cores import Core
+from ..targets.cores import Core, span_of
 
 
 def result_for(quantity: Quantity, certificate: Certificate, core: Core | None) -> Result:
@@ -19,7 +19,7 @@ def result_for(quantity: Quantity, certificate: Certificate, core: Core | None) 
     if core:
         gap = saved_gap(result, quantity.measure.gap)
         on_core = Proved(result.value, result.lower, result.upper, gap, [])
-        value, lower, upper, *_ = quantity.widened(on_core, core, settings_of(result))
+        value, lower, upper, *_ = widened(type(quantity), on_core, core, result)
         certified = result.certified and bounds_meet(lower, upper, gap)
         provenance = result.provenance | own_bounds(certificate)
         if result.certified and not certified:
@@ -29,6 +29,11 @@ def result_for(quantity: Quantity, certificate: Certificate, core: Core | None) 
     if not result.certified or quantity.is_whole:
         return replace(result, closed_form=None)
     return replace(result, closed_form=closed_form_for(result.target, result.lower, result.upper))
+
+
+def widened(quantity: type[Quantity], on_core: Proved, core: Core, result: Result) -> Proved:
+    """A wide circuit's Clifford frame is exact, so only the qubits of its span add to the error."""
+    return quantity.widened(on_core, core | {"n": span_of(core)}, settings_of(result))
 
 
 def expanded_terms(result: Result) -> tuple[Term, ...]:

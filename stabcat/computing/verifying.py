@@ -16,7 +16,6 @@ from ..quantities.measures import MEASURES
 from ..quantities.quantity import Proved, Quantity
 from ..quantities.registry import quantity_named
 from ..quantities.searches import Searches
-from ..quantities.settings import settings_of
 from ..reading.limits import quoted
 from ..result_store.certificate import certificate_in
 from ..result_store.generators import terms_of
@@ -26,6 +25,7 @@ from ..runtime.scheduling import open_workers
 from ..targets.density import is_positive
 from ..targets.recorded import Record
 from ..targets.target import Kind, Target, kind_of
+from .results import widened
 
 _LARGEST_ENTRY = 1e100
 
@@ -83,7 +83,7 @@ def check_result(
     if result.core and isfinite(proved.upper):
         if certificate := certificate_in(result):  # other requests will reuse it
             core_faults = _wrong_claims(certificate, proved, quantity)
-        proved = quantity.widened(proved, result.core, settings_of(result))
+        proved = widened(quantity, proved, result.core, result)
     problems, unchecked = proved.problems, [*filter(None, [proved.why_unchecked])]
     if isfinite(proved.upper):
         problems += _wrong_generators(result)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 from ..proofs.gap import ROUNDING, bounds_meet
 from ..quantities.registry import quantity_named
 from ..quantities.settings import saved_gap
-from ..targets.cores import EXACT_DISTANCE, on_all_qubits
+from ..targets.cores import EXACT_DISTANCE, MOST_SHOWN_QUBITS, on_all_qubits
 from .exact_values import RECOGNISED, proved_facts, proved_remark, proved_text
 from .terminal import printable
 
@@ -204,12 +204,17 @@ def whole_generators(result: Result, term: Term) -> tuple[str, ...]:
 
 
 def term_table(result: Result, limit: int | None = None) -> Table:
+    is_too_wide = bool(result.core and result.core["n"] > MOST_SHOWN_QUBITS)
     rows = [
-        [term.state_id, complex_text(term.coefficient), " ".join(whole_generators(result, term))]
+        [
+            term.state_id,
+            complex_text(term.coefficient),
+            " ".join(term.generators if is_too_wide else whole_generators(result, term)),
+        ]
         for term in result.terms[:limit]
     ]
     return [
         "id in the core" if result.core else "state id",
         "weight" if term_meaning(result) else "coefficient",
-        "generators",
+        "generators" + " in the core" * is_too_wide,
     ], rows

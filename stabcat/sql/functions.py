@@ -35,8 +35,8 @@ _USING_STATE = """TABLE (
         SELECT t.*, r.symmetry FROM main.terms t JOIN main.results r ON r.id = t.result_id
         WHERE t.n = {n}
     ), orbit AS (
-        SELECT unnest(_permuted({n}, if(count(symmetry) > 0, {id}, NULL)), recursive := true)
-        FROM own
+        SELECT unnest(_permuted({n}, if(is_needed, {id}, NULL)), recursive := true)
+        FROM (SELECT count(symmetry) > 0 AS is_needed FROM own)
     ), found AS (
         SELECT result_id, re, im FROM own WHERE own.symmetry IS NULL AND own.state_id = {id}
         UNION ALL
