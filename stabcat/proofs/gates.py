@@ -76,7 +76,9 @@ def relabelled_core(
     The phases must be a Clifford's, and the sources an affine map of the bits onto fewer.
     """
     index, k, sizes = np.arange(len(witness)), qubits_of(len(witness)), np.bincount(sources)
-    is_affine = all(len(set((sources ^ sources[index ^ 1 << bit]).tolist())) == 1 for bit in range(k))
+    is_affine = all(
+        len(set((sources ^ sources[index ^ 1 << bit]).tolist())) == 1 for bit in range(k)
+    )
     key = np.array([identify(np.ascontiguousarray(phases, complex))])
     if not (is_affine and sizes.all() and key.min() >= 0):
         raise ValueError("The relabelling must be a Clifford.")
@@ -86,3 +88,11 @@ def relabelled_core(
     stripped, core = witness / clifford, np.zeros(len(sizes), complex)
     np.add.at(core, sources, stripped / sizes[0])
     return core * np.sqrt(sizes[0]), float(np.linalg.norm(stripped - core[sources]))
+
+
+def exchange_cells(witness: np.ndarray, tolerance: float) -> tuple[int, float]:
+    """Which neighbouring bits can be exchanged, and how far any order that they allow moves it."""
+    k, tensor = qubits_of(len(witness)), witness.reshape((2,) * qubits_of(len(witness)))
+    moves = [np.linalg.norm(tensor - tensor.swapaxes(-1 - i, -2 - i)) for i in range(k - 1)]
+    small = {bit: move for bit, move in enumerate(moves) if move <= tolerance}
+    return sum(1 << bit for bit in small), float(max(small.values(), default=0) * k * k / 2)

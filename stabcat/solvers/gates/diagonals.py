@@ -66,7 +66,9 @@ def _clifford_near(vector: np.ndarray) -> np.ndarray:
     """The diagonal Clifford that is closest where at most two bits are set."""
     bits = 1 << np.arange(qubits_of(len(vector)))
     singles = vector[bits] / vector[0]
-    doubles = np.triu(np.angle(vector[bits[:, None] | bits] / vector[0] / np.outer(singles, singles)), 1)
+    doubles = np.triu(
+        np.angle(vector[bits[:, None] | bits] / vector[0] / np.outer(singles, singles)), 1
+    )
     form = np.diag(np.rint(np.angle(singles) / (np.pi / 2) - _OFF_CENTRE))
     form = (form + 2 * np.rint(doubles / np.pi - _OFF_CENTRE)).astype(int)
     x = np.sign(np.arange(len(vector))[:, None] & bits)

@@ -12,6 +12,8 @@ from scipy.sparse import csr_array
 
 from ...reduction.permutations import exchange_order
 
+MOST_QUBITS, MOST_DIAGONAL_QUBITS = 4, 8  # of a gate with no further structure
+
 
 class Supports(NamedTuple):
     """A row of `places` lists the nonzero entries of some Cliffords, by their variables.

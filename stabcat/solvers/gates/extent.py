@@ -50,6 +50,7 @@ class GateProblem:
             "method": "search",
             "solver": "interior point",
             "status": "optimal" if certified else self.deadline.reason or "stalled",
+            "form": self.form,
             "structure": structure.words,
             "rounds": sum(run.rounds for run in self._runs),
             "exact_passes": sum(run.passes for run in self._runs),
@@ -64,7 +65,9 @@ class GateProblem:
             start = _about_core(structure, _restricted(structure, start))
         elif len(structure.factors) > 1:
             start = _about_core(structure, self._product(structure, gap * _FACTOR_GAP, report))
-        self._runs.append(run := Generation(dictionary, core, gap, self.workers, self.deadline, report))
+        self._runs.append(
+            run := Generation(dictionary, core, gap, self.workers, self.deadline, report)
+        )
         best = run.run(start)
         if start is not None and run.certified and not run.rounds and _sums_to(start, core):
             rows, coefficients = start.rows, start.coefficients
@@ -85,7 +88,9 @@ class GateProblem:
 
 def _times(first: Sum, second: Sum) -> Sum:
     rows = (first.rows[:, None] * second.rows).reshape(-1, len(first.witness))
-    return Sum(rows, np.kron(first.coefficients, second.coefficients), first.witness * second.witness)
+    return Sum(
+        rows, np.kron(first.coefficients, second.coefficients), first.witness * second.witness
+    )
 
 
 def _sums_to(terms: Sum, core: np.ndarray) -> bool:
@@ -94,7 +99,9 @@ def _sums_to(terms: Sum, core: np.ndarray) -> bool:
 
 
 def _restricted(structure: Structure, terms: Sum) -> Sum:
-    return Sum(structure.restrict(terms.rows), terms.coefficients, structure.restrict(terms.witness))
+    return Sum(
+        structure.restrict(terms.rows), terms.coefficients, structure.restrict(terms.witness)
+    )
 
 
 def _about_core(structure: Structure, terms: Sum) -> Sum:

@@ -6,6 +6,7 @@ that anticommute is a qubit that the gate leaves alone, and each of the others a
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,7 @@ from ...stabiliser.clifford_circuit import CliffordCircuit, Gate
 from ...stabiliser.counting import qubits_of
 from ...stabiliser.pauli import Pauli
 from ...stabiliser.pauli_action import anticommute
+from ...stabiliser.state import StabiliserState, paulis_of
 from ...targets.gates.between import Between
 
 TOLERANCE = 1e-11  # in the 2-norm. What is left over is still charged to the bounds.
@@ -38,27 +40,27 @@ class Frame:
     @classmethod
     def of(cls, unitary: np.ndarray) -> Frame:
         k = qubits_of(len(unitary))
-        pairs, singles = _symplectic_basis(k, _kept_paulis(unitary))
+        found = reduction_of(unitary.T.ravel() / np.sqrt(len(unitary)), TOLERANCE)
+        zeros = [Pauli(2 * k, 0, 1 << bit) for bit in range(2 * k - found.nullity)]
+        pairs, singles = _symplectic_basis(k, _with_images(k, map(found.circuit.image_of, zeros)))
         if not (targets := k - len(pairs) - len(singles)):
             pairs, singles = [], [first for first, _ in pairs] + singles
         wanted = [(k - 1 - place, *pair) for place, pair in enumerate(pairs)]
         wanted += [(place, single, 0) for place, single in enumerate(singles)]
         before = _standardising(k, [(q, z >> 2 * k, x >> 2 * k) for q, z, x in wanted])[::-1]
         after = _standardising(k, [(q, z % 4**k, x % 4**k) for q, z, x in wanted])
-        # Those circuits ignore signs, so a Pauli is left over.
-        framed = _between(k, before, after).applied_to(unitary, "")
-        row, column = divmod(int(np.abs(framed).argmax()), len(framed))
-        for qubit, _, is_idle in wanted:
-            bit = 1 << k - 1 - qubit
-            after += [("X", (qubit,))] * bool((row ^ column) & bit)
-            if is_idle and (framed[row ^ bit, column ^ bit] / framed[row, column]).real < 0:
-                after += [("S", (qubit,))] * 2
+        after += _signs(_between(k, before, after).applied_to(unitary, ""), wanted)
         return cls(k, _between(k, before, after), len(singles), targets)
 
     @cached_property
     def _sides(self) -> tuple[np.ndarray, np.ndarray]:
-        identity, (before, after) = np.eye(1 << self.qubits), (self.between.before, self.between.after)
-        return Between(before, "").applied_to(identity, ""), Between("", after).applied_to(identity, "")
+        identity, (before, after) = (
+            np.eye(1 << self.qubits),
+            (self.between.before, self.between.after),
+        )
+        return Between(before, "").applied_to(identity, ""), Between("", after).applied_to(
+            identity, ""
+        )
 
     @cached_property
     def _embedding(self) -> Embedding:
@@ -81,23 +83,42 @@ class Frame:
         return lifted.reshape(framed.shape)
 
 
+def undoing(choi: StabiliserState, clifford: np.ndarray) -> tuple[list[Gate], complex]:
+    """Gates that take a Clifford with that Choi state to a phase, and the phase."""
+    k = choi.n // 2
+    images = [pauli % 4**k for pauli in _with_images(k, paulis_of(choi))[::-1]]
+    wanted = [(qubit, images[k + qubit], images[qubit]) for qubit in range(k)]
+    gates = _standardising(k, wanted)
+    gates += _signs(_between(k, [], gates).applied_to(clifford, ""), wanted)
+    return gates, complex(_between(k, [], gates).applied_to(clifford, "")[0, 0])
+
+
+def _signs(framed: np.ndarray, wanted: list[tuple[int, int, int]]) -> list[Gate]:
+    """The Pauli that is left over, since `_standardising` ignores signs."""
+    row, column = divmod(int(np.abs(framed).argmax()), len(framed))
+    gates: list[Gate] = []
+    for qubit, _, is_idle in wanted:
+        bit = len(framed) >> qubit + 1
+        gates += [("X", (qubit,))] * bool((row ^ column) & bit)
+        if is_idle and (framed[row ^ bit, column ^ bit] / framed[row, column]).real < 0:
+            gates += [("S", (qubit,))] * 2
+    return gates
+
+
 def _between(k: int, before: list[Gate], after: list[Gate]) -> Between:
     return Between(*(str(CliffordCircuit(k, tuple(gates))) for gates in (before, after)))
 
 
-def _kept_paulis(unitary: np.ndarray) -> list[int]:
-    """Generators, each as the bits x, z of a Pauli and then those of its image.
+def _with_images(k: int, stabilisers: Iterable[Pauli]) -> list[int]:
+    """Each of a Choi state's generators as the bits x, z of a Pauli, and then those of its image.
 
     They are in echelon form, so in a product each lies within one factor.
     """
-    k = qubits_of(len(unitary))
-    found = reduction_of(unitary.T.ravel() / np.sqrt(len(unitary)), TOLERANCE)
-    rows = np.zeros(2 * k - found.nullity, np.int64)
-    for bit in range(len(rows)):
-        pauli = found.circuit.image_of(Pauli(2 * k, 0, 1 << bit))
+    listed = []
+    for pauli in stabilisers:
         (x, x_image), (z, z_image) = divmod(pauli.q, 1 << k), divmod(pauli.p, 1 << k)
-        rows[bit] = ((x << k | z) << k | x_image) << k | z_image
-    row_reduce(rows)
+        listed.append(((x << k | z) << k | x_image) << k | z_image)
+    row_reduce(rows := np.array(listed, np.int64))
     return rows.tolist()[::-1]
 
 

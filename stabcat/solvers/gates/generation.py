@@ -147,7 +147,9 @@ class Generation:
         if may_be_last and not (violations or is_complete):
             self.passes += 1
             search = Search(self.dictionary, witness, self._settled, int(_ADDED * self._unit))
-            found = search.exhaustive(self.workers, self.deadline, lambda _: self._tell(", proving"))
+            found = search.exhaustive(
+                self.workers, self.deadline, lambda _: self._tell(", proving")
+            )
         self._consider(witness, found, reached)
         return found
 

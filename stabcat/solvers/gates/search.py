@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +49,9 @@ class _Nodes(NamedTuple):
 class Search:
     """One search for at most `limit` Cliffords whose overlaps have sizes above `floor`."""
 
-    def __init__(self, dictionary: Dictionary, vector: np.ndarray, floor: float, limit: int) -> None:
+    def __init__(
+        self, dictionary: Dictionary, vector: np.ndarray, floor: float, limit: int
+    ) -> None:
         self._dictionary, self._vector = dictionary, vector
         self._floor, self._limit = float(floor), limit
         self._rows, self._sizes = [np.empty((0, len(vector)), complex)], [np.empty(0)]
@@ -170,17 +171,14 @@ class Search:
         return Found(rows, sizes, max([self._floor, dropped, *sizes[:1].tolist()]))
 
 
-def for_vector(dictionary: Dictionary, vector: np.ndarray) -> Dictionary:
-    """Real Cliffords are enough only for a real vector."""
-    return replace(dictionary, real=not np.iscomplexobj(vector))
-
-
 def _ranges(count: int, size: int) -> Iterator[tuple[int, int]]:
     step = max(1, _ENTRIES_AT_ONCE // size)
     return ((start, min(start + step, count)) for start in range(0, count, step))
 
 
-def _best(items: np.ndarray, bounds: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, float]:
+def _best(
+    items: np.ndarray, bounds: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray, float]:
     """Those with the largest bounds, their bounds, and the largest bound of the others."""
     if len(items) <= count:
         return items, bounds, 0.0

@@ -12,8 +12,10 @@ from ...reduction.factors import factor, factor_masks
 from ...reduction.realness import real_if_possible
 from ...stabiliser.counting import qubits_of
 from .diagonals import cells_of, diagonal_frame
-from .dictionary import Dictionary
+from .dictionary import MOST_DIAGONAL_QUBITS, MOST_QUBITS, Dictionary
 from .frames import TOLERANCE, Frame
+
+_MOST_CELLS = 2  # sets of exchangeable qubits, in a gate that counts as symmetric
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,19 @@ class Structure:
     def factors(self) -> dict[int, np.ndarray]:
         """The core's tensor factors, by the masks of their bits."""
         return {mask: factor(self.core, mask) for mask in factor_masks(self.core, TOLERANCE)}
+
+    @property
+    def past_limit(self) -> str | None:
+        """What puts the gate out of reach, as words that follow "it has so many qubits and"."""
+        qubits, cells = self.dictionary.qubits, self.dictionary.cells
+        if not self.dictionary.is_diagonal:
+            return "is not diagonal up to Cliffords" if qubits > MOST_QUBITS else None
+        if len(self.factors) > 1:
+            parts = [Structure.of(vector + 0j, "diagonal") for vector in self.factors.values()]
+            return next(filter(None, (part.past_limit for part in parts)), None)
+        if qubits <= MOST_DIAGONAL_QUBITS or qubits - cells.bit_count() <= _MOST_CELLS:
+            return None
+        return f"its diagonal needs {qubits} that are not symmetric"
 
     @property
     def words(self) -> list[str]:

@@ -50,7 +50,7 @@ def load_gate(given: Any, endian: str | None = None, read_as: str | None = None)
     if endian == "little":
         order = reverse_qubits(np.arange(operators.shape[-1]))
         operators = operators[..., order[:, None], order]
-    return _target(operators, name, digest)
+    return _target(operators, name, digest, Transcript(numbers=numbers))
 
 
 def _named(text: str) -> Target | None:
