@@ -79,7 +79,7 @@ def clifford_circuits(result: Result) -> str:
     ]
     return (
         f"# {headline(result)}\n"
-        "# The gate is the sum of each coefficient times its circuit; Stim's qubit 0 is the first.\n"
+        "# The gate is the sum of each coefficient times its circuit. Stim's qubit 0 leads.\n"
         "# The coefficients allow for global phase, with S = diag(1, i) and H, X, Z, CX, CZ real.\n"
     ) + "\n".join(blocks)
 

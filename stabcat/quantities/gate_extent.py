@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, SolverError
 from ..proofs.gap import DEFAULT_GAP, ROUNDING, bounds_meet
 from ..proofs.gates import are_unitary, upper_bound
 from ..reading.limits import quoted
@@ -129,7 +129,8 @@ class GateExtent(Quantity):
     ) -> tuple[Answer, ExactProof]:
         from ..solvers.exact.gates import prove
 
-        form = str(answer.details["form"])
+        if (form := answer.details.get("form", "")) not in FORMS:
+            raise SolverError("The saved result does not say how it was solved; use --fresh.")
         return prove(entries, form, answer, resources.workers, resources.deadline)
 
     @classmethod
