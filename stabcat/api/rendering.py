@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..display.circuits import stim_circuits
+from ..display.gates import clifford_circuits, clifford_script
 from ..display.latex import latex_formula
 from ..display.move_list import move_list, moves_of
 from ..display.script import python_script
@@ -27,6 +28,7 @@ _WRITERS = {
     "python": python_script,
     "paulis": pauli_csv,
 }
+_GATE_WRITERS = {"stim": clifford_circuits, "python": clifford_script}
 
 
 def render(result: Result, format: str) -> str:
@@ -41,7 +43,8 @@ def render(result: Result, format: str) -> str:
     if format not in _WRITERS:
         raise InputError(f"There is no format {format!r}; choose from {', '.join(_WRITERS)}.")
     result = _checked(result, needs_terms=format != "paulis")
-    return _WRITERS[format](result)
+    writers = _WRITERS | _GATE_WRITERS if result.quantity == "gate_extent" else _WRITERS
+    return writers[format](result)
 
 
 def moves(result: Result) -> tuple[np.ndarray, list[Move]]:

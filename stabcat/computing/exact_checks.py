@@ -17,6 +17,7 @@ from ..stabiliser.density import distance_between
 from ..targets.exact.entries import within_limits
 from ..targets.exact.finding import SAME_STATE, as_written
 from ..targets.exact.state import ExactState, NeverExact, NotExact
+from ..targets.gates.exact import gate_as_written
 from ..targets.recorded import Record
 from ..targets.target import Target
 
@@ -77,7 +78,9 @@ def _compared_with_input(result: Result, state: ExactState, given: Target | None
         return in_floats
     steps = Record.of(result.provenance).with_core(result.core, result.target).steps
     try:
-        meant = as_written(given.transcript, steps, result.target)
+        meant = (gate_as_written if result.gate else as_written)(
+            given.transcript, steps, result.target
+        )
     except NotExact as error:
         is_name = given.transcript.format_name == "name"
         if isinstance(error, NeverExact) or (is_name and not is_recognised):

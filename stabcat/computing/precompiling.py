@@ -22,6 +22,7 @@ from ..quantities.approximate_rank import ApproximateRank
 from ..quantities.entropy import Entropy
 from ..quantities.extent import Extent
 from ..quantities.fidelity import Fidelity
+from ..quantities.gate_extent import GateExtent
 from ..quantities.nullity import Nullity
 from ..quantities.quantity import Quantity
 from ..quantities.rank import Rank
@@ -68,11 +69,12 @@ def compile_kernels() -> dict[str, float]:
     return dict(sorted(seconds.items(), key=lambda entry: -entry[1]))
 
 
-def _solve_and_verify(home: Path, quantity: Quantity, *states: object) -> None:
+def _solve_and_verify(home: Path, quantity: Quantity, *states: object, gate: bool = False) -> None:
     # An address of its own, since STABCAT_DB would otherwise name the user's store.
     options = Options(
         fresh=True, save=False, threads=1, home=home, db=f"sqlite:///{home}/unused.sqlite"
     )
+    options["gate"] = gate
     for state in states:
         check_result(cast(Result, compute(quantity, state, options)), threads=1)
 
@@ -140,6 +142,10 @@ def _frames(home: Path) -> None:
     clifford.on_keys(keys_of(3, [0]))
 
 
+def _gates(home: Path) -> None:
+    _solve_and_verify(home, GateExtent(), "ccx", "haar:2,0", gate=True)
+
+
 _JOBS: dict[str, Callable[[Path], None]] = {
     "states and triples": _states,
     "catalogues": _catalogues,
@@ -150,4 +156,5 @@ _JOBS: dict[str, Callable[[Path], None]] = {
     "rank": _rank,
     "entropy and nullity": _entropy,
     "Clifford frames": _frames,
+    "gates": _gates,
 }

@@ -19,6 +19,8 @@ def moves_of(result: Result) -> tuple[np.ndarray, list[Move]]:
             f"The terms of {result.id} weigh projectors, but triple moves act on amplitudes; "
             "choose another format."
         )
+    if result.gate:
+        raise InputError(f"The terms of {result.id} are Cliffords, which triple moves do not keep.")
     check_qubits(result.n)
     return triple_moves(decomposition_of(result))
 
