@@ -85,6 +85,9 @@ class Shots:
         """The matrix with those means. It has trace 1, but may have negative eigenvalues."""
         return matrix_of(self.means())
 
+    def frequencies(self) -> np.ndarray:
+        return self.table / np.maximum(self.per_basis, 1)[:, None]
+
     def smoothed(self) -> np.ndarray:
         """The frequencies, with one more shot in each basis spread over all its outcomes."""
         return (self.table + 0.5**self.n) / (self.per_basis[:, None] + 1)

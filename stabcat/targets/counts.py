@@ -115,7 +115,7 @@ def _in_object(given: Any, read_as: str | None) -> tuple[Counts, Source, str, st
     is_frame = type(given).__name__ == "DataFrame"
     if not (isinstance(given, Mapping | list | tuple) or is_frame or _is_told(source)):
         return None
-    from ..reading.counts import files, nested
+    from ..reading.counts import files, nested, recognising
     from ..reading.counts.tally import Tally
 
     tally = Tally(source.name, _is_told(source))
@@ -124,7 +124,7 @@ def _in_object(given: Any, read_as: str | None) -> tuple[Counts, Source, str, st
             return None
         if not files.read_text(_csv_of(given), tally):
             return None
-    elif tally.is_told or nested.are_counts(given):
+    elif tally.is_told or recognising.are_counts(given):
         nested.read_nested(given, tally)
     else:
         return None

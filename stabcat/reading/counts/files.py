@@ -16,8 +16,9 @@ from ...errors import InputError
 from ..source import Source
 from ..text.decoding import decode, plain
 from ..unpacking import damage_reported, gunzipped, opened_zip
-from .nested import are_counts, read_nested
+from .nested import read_nested
 from .printed import check_no_repeats, value_in
+from .recognising import are_counts
 from .tables import is_table_of_counts, read_table, rows_in
 from .tally import Tally
 

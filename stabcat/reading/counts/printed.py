@@ -28,6 +28,7 @@ class _Repeats(dict[Any, Any]):
 
 def value_in(text: str) -> Any:
     """What the text spells, with a list for several values in turn; None if it spells nothing."""
+    text = re.sub(r"(?m)^```\w*$", "", text)
     with suppress(*_FAILURES):
         return json.loads(text, object_pairs_hook=_mapping)
     text = re.sub(r"(?m)^[ \t]+|^[ \t]*//.*|<class '\w+'>,", "", text)

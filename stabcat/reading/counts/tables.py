@@ -70,7 +70,7 @@ def _is_grid(top: Row, below: Row) -> bool:
 
 
 def _is_bare(rows: list[Row], is_told: bool) -> bool:
-    """Three columns with no headings, or for one who was told so, a block of numbers."""
+    """Three columns with no headings, or where counts are expected, a block of numbers."""
     rows = [row for row in rows if not _is_remark(row)]
     if is_told and rows and len(rows[0]) > 1 and re.fullmatch(r"[-+0-9.eE]+", rows[0][0]):
         return True
@@ -100,8 +100,7 @@ def read_table(table: Iterable[Row], tally: Tally) -> None:
     elif headings or is_basis(rows[0][0]):
         read_columns(headings or _USUAL_HEADINGS, rows, tally)
     else:
-        numbers = [[number_in(cell, tally) for cell in row] for row in rows]
-        for basis, row in zip(all_bases(len(rows), tally), numbers, strict=True):
+        for basis, row in zip(all_bases(len(rows), tally), rows, strict=True):
             add_in_order(basis, row, tally)
 
 
@@ -114,7 +113,7 @@ def _read_grid(top: Row, rows: list[Row], tally: Tally) -> None:
         for label, cell in zip(top[1:], row[1:], strict=False):
             basis, outcome = (label, row[0]) if is_basis(top[1]) else (row[0], label)
             if cell:
-                tally.add(tally.basis(basis), outcome, number_in(cell, tally))
+                tally.add(tally.basis(basis), outcome, cell)
 
 
 def read_columns(headings: Row, rows: list[Row], tally: Tally) -> None:
@@ -125,7 +124,7 @@ def read_columns(headings: Row, rows: list[Row], tally: Tally) -> None:
     for row in rows:
         if len(row) < needed:
             raise tally.fault(f"has the row {quoted(' '.join(row))}, which lacks a cell")
-        count = number_in(row[places[counted]], tally) if counted else 1
+        count = row[places[counted]] if counted else 1
         if counted and re.fullmatch("(?i)(grand )?(total|sum):?", next(filter(None, row))):
             totals.append(count)
             continue
@@ -135,7 +134,9 @@ def read_columns(headings: Row, rows: list[Row], tally: Tally) -> None:
         tally.add(basis, outcome, count)
         seen.add((basis, outcome))
         if "shots" in places and counted != "shots":
-            tally.declare_shots(basis, number_in(row[places["shots"]], tally))
+            tally.declare_shots(basis, row[places["shots"]])
+    if not counted:
+        note(f"Took each row of {tally.name} for one shot, as it has no column of counts.")
     for total in totals:
         tally.declare_shots("", total)
     if counted and (repeats := len(rows) - len(totals) - len(seen)):
@@ -153,7 +154,7 @@ def _places(headings: Row, rows: list[Row], tally: Tally) -> dict[str, int]:
         elif role == "notes":
             tally.pass_over(" ".join(set(cells)))
         elif role == "qubits" and heading.lower() != "n" and len(set(cells)) == 1:
-            tally.qubits = number_in(cells[0], tally)
+            tally.qubits = tally.number(cells[0])
         elif cells and not (role == "number" and place < len(headings) and _number_rows(cells)):
             raise tally.not_understood("column", heading or f"number {place + 1}")
     return places
@@ -163,26 +164,11 @@ def _number_rows(cells: list[str]) -> bool:
     return all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
 
 
-def number_in(cell: str, tally: Tally) -> Any:
-    """The number in a cell, or its text if it has none."""
-    if cell.isascii() and cell.isdigit() and len(cell) < 100:
-        return int(cell)
-    if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
-        raise tally.fault(
-            f"has the count {quoted(cell)}, which is fractional or has a separator for thousands; "
-            "write whole numbers with digits alone"
-        )
-    try:
-        return float(re.sub(r"(?<=[0-9])[ '](?=[0-9]{3}\b)", "", cell).replace(",", "."))
-    except ValueError:
-        return cell
-
-
 def all_bases(count: int, tally: Tally) -> list[str]:
     """The bases of rows that have no labels: XX..X to ZZ..Z."""
     n = round(log(max(count, 1), 3))
     if count == 1:
-        raise tally.fault("has counts in one basis alone, which cannot show magic; measure others")
+        raise tally.one_basis()
     if 3**n != count:
         raise tally.fault(
             f"has {count} rows, but counts with no labels need one for each of the 3^n bases; "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -53,10 +54,25 @@ class Tally:
             )
         return letters
 
+    def number(self, cell: Any) -> Any:
+        """The number that some text spells. Anything else is left as it is."""
+        if not isinstance(cell, str):
+            return cell
+        if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
+            raise self.fault(
+                f"has the count {quoted(cell)}, which is fractional or has a separator for "
+                "thousands; write whole numbers with digits alone"
+            )
+        with suppress(ValueError):
+            return int(cell)
+        with suppress(ValueError):
+            return float(re.sub(r"(?<=[0-9])[ '](?=[0-9]{3}\b)", "", cell).replace(",", "."))
+        return cell
+
     def add(self, basis: str, outcome: Any, count: Any) -> None:
         """`basis` has been through `self.basis`."""
-        bits = self._bits(basis, outcome)
-        if isinstance(count, bool) or not isinstance(count, Real) or count != count:
+        bits, count = self._bits(basis, outcome), self.number(count)
+        if isinstance(count, bool) or not isinstance(count, Real) or count != count:  # NaN
             raise self._bad_count(basis, bits, count, "a count must be a number")
         if count < 0:
             raise self._bad_count(basis, bits, count, "a count cannot be negative; give raw counts")
@@ -65,6 +81,7 @@ class Tally:
         self.counts[basis][bits] += int(count) if count % 1 == 0 else float(count)  # type: ignore[call-overload]
 
     def declare_shots(self, basis: str, shots: Any) -> None:
+        shots = self.number(shots)
         is_number = isinstance(shots, Real) and 0 <= shots <= MOST_SHOTS and shots % 1 == 0  # type: ignore[operator]
         if not is_number or self.shots.setdefault(basis, shots) != shots:
             raise self.fault(
@@ -83,6 +100,12 @@ class Tally:
         return self.fault(
             f"has the {kind} {quoted(name)} beside its counts, which could change what they mean; "
             "remove it, or call it notes if it is harmless"
+        )
+
+    def one_basis(self) -> InputError:
+        return self.fault(
+            "has counts in one basis alone, which a mixture of stabiliser states always explains; "
+            "measure other bases too"
         )
 
     def finished(self) -> Counts:

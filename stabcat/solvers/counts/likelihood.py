@@ -15,13 +15,13 @@ _SMALLEST_PROBABILITY = 1e-30
 
 
 class Fit(NamedTuple):
-    """A state's Pauli vector and its deviance, and a deviance that no state goes below.
+    """A state's outcome probabilities and its deviance, and a deviance that no state goes below.
 
     The deviance is twice the log of the ratio between the likelihoods of the frequencies
     themselves and of the state. It is close to Pearson's chi-squared.
     """
 
-    means: np.ndarray
+    probabilities: np.ndarray
     deviance: float
     least: float
 
@@ -33,17 +33,16 @@ class _Settled(Exception):
 def fit(shots: Shots, systematic: float, steps: int, threshold: float | None = None) -> Fit:
     """With a `threshold`, it stops once it knows on which side of that the least deviance is."""
     size = 1 << shots.n
-    frequencies = shots.table / np.maximum(shots.per_basis, 1)[:, None]
+    frequencies = shots.frequencies()
     total = max(int(shots.per_basis.sum()), 1)
-    best = Fit(np.eye(1, size * size)[0], np.inf, 0.0)
+    best = Fit(frequencies, np.inf, 0.0)
 
     def deviance_and_slope(parts: np.ndarray) -> tuple[float, np.ndarray]:
         nonlocal best
         root = parts.view(np.complex128).reshape(size, size)
         trace = parts @ parts
         rho = root @ root.conj().T / trace
-        means = pauli_vector(rho)
-        probabilities = np.maximum(shots.values(means) / size, _SMALLEST_PROBABILITY)
+        probabilities = np.maximum(shots.values(pauli_vector(rho)) / size, _SMALLEST_PROBABILITY)
         ratios = likelihood_ratios(frequencies, probabilities, systematic)
         deviance = 2 * (shots.table * np.log(np.where(shots.table > 0, ratios, 1))).sum()
         slope = matrix_of(shots.signed_sums(-2 * shots.per_basis[:, None] * ratios))
@@ -51,7 +50,7 @@ def fit(shots: Shots, systematic: float, steps: int, threshold: float | None = N
         if deviance < best.deviance:
             # The deviance is convex in the state, so it lies above its tangent plane.
             least = 0.0 if threshold is None else deviance + np.linalg.eigvalsh(slope)[0]
-            best = Fit(means, float(deviance), max(best.least, float(least)))
+            best = Fit(probabilities, float(deviance), max(best.least, float(least)))
         if threshold is not None and not best.least <= threshold < best.deviance:
             raise _Settled
         return deviance / total, (2 / (trace * total) * slope @ root).view(np.float64).ravel()
@@ -60,6 +59,17 @@ def fit(shots: Shots, systematic: float, steps: int, threshold: float | None = N
     with suppress(_Settled):
         minimize(deviance_and_slope, _start(shots), jac=True, method="L-BFGS-B", options=options)
     return best
+
+
+def likeliest_distributions(shots: Shots, systematic: float, steps: int) -> np.ndarray:
+    """What each basis most likely draws from, within `systematic` of the best state's."""
+    ideal = fit(shots, systematic, steps).probabilities
+    frequencies = shots.frequencies()
+    ratios = likelihood_ratios(frequencies, ideal, systematic)
+    seen = frequencies / np.where(ratios > 0, ratios, 1)
+    unseen = ideal * (ratios == 0)
+    left = np.maximum(1 - seen.sum(axis=1, keepdims=True), 0)
+    return seen + left * unseen / (unseen.sum(axis=1, keepdims=True) + _SMALLEST_PROBABILITY)
 
 
 def _start(shots: Shots) -> np.ndarray:

@@ -7,7 +7,7 @@ from math import log1p, sqrt
 import numpy as np
 
 from ...proofs.counts import Shots
-from .likelihood import fit
+from .likelihood import likeliest_distributions
 
 _FIT_STEPS = 60
 _MOST_SHRINKAGE = 0.1  # of the sum of the squared means
@@ -30,11 +30,13 @@ class Prediction:
         self.is_measured = (judged > 0) & (choosing.per_pauli > 0)
         self.per_shot = self.is_measured / np.maximum(judged, 1)
         self.per_shot[0] = 0  # the identity has no noise
-        # The likeliest state has less noise than the means of the shots.
-        likeliest = fit(choosing, 0.0, _FIT_STEPS).means
-        self.means = _shrunk(likeliest * self.is_measured, choosing.per_pauli)
+        # What a state can give has less noise than the frequencies themselves.
+        likeliest = likeliest_distributions(choosing, systematic, _FIT_STEPS)
+        means = choosing.signed_sums(self.sizes * likeliest) * self.per_shot
+        means[0] = 1
+        self.means = _shrunk(means, choosing.per_pauli)
         own = choosing.per_basis[:, None]
-        self.probabilities = (own * choosing.values(likeliest) + 1) / ((own + 1) << choosing.n)
+        self.probabilities = (own * likeliest + 0.5**choosing.n) / (own + 1)
 
     def spread(self, weights: np.ndarray) -> float:
         """The standard deviation of the judged value."""
@@ -81,6 +83,6 @@ class Prediction:
 def _shrunk(means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """A mean within its own noise becomes 0, unless the shots are so few that most means are."""
     squares = means**2
-    noise = (1 - squares) * (squares > 0) / np.maximum(sizes, 1)
+    noise = np.maximum(1 - squares, 0) * (squares > 0) / np.maximum(sizes, 1)
     noise *= min(1, _MOST_SHRINKAGE * squares[1:].sum() / max(noise.sum(), 1e-100))
     return means * np.maximum(squares - noise, 0) / np.maximum(squares, 1e-100)

@@ -1,0 +1,76 @@
+"""Whether mappings and lists are meant as counts, though they may be faulty."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import islice
+from numbers import Integral
+from typing import Any
+
+from .names import is_basis, is_outcome, role_of
+
+_ENOUGH_TO_TELL = 20  # entries of a mapping
+_NAMES_OF_AMPLITUDES = ("RE", "IM", "REAL", "IMAG", "PSI", "RHO", "AMP", "AMPS")
+
+
+def are_counts(value: Any, depth: int = 2) -> bool:
+    """It looks only at the start, and `depth` levels down.
+
+    >>> are_counts({"XZ": {"00": 5}}), are_counts({"re": {"00": 1}, "im": {"11": 1}})
+    (True, False)
+    """
+    if isinstance(value, list | tuple) and value:
+        first = value[0]
+        is_record = has_columns(first, "outcome") or has_columns(first, "count")
+        is_pair = isinstance(first, list | tuple) and len(first) == 2
+        return is_record or (is_pair and is_entry(*first)) or _are_all_bases(value)
+    if not isinstance(value, Mapping):
+        return False
+    return has_columns(value, "outcome") or any(
+        is_entry(key, inner) or (depth > 0 and are_counts(inner, depth - 1))
+        for key, inner in islice(value.items(), _ENOUGH_TO_TELL)
+    )
+
+
+def has_columns(value: Any, role: str) -> bool:
+    """Whether it is a mapping with a key for the basis, and one for that role."""
+    if not isinstance(value, Mapping) or len(value) > _ENOUGH_TO_TELL:
+        return False
+    roles = {role_of(key): inner for key, inner in value.items()}
+    if not roles.keys() >= {"basis", role}:
+        return False
+    # Amplitudes may have a basis too, but theirs is made of bits.
+    label = roles["basis"]
+    return str(next(iter(label), "") if isinstance(label, list) else label).isalpha()
+
+
+def is_entry(name: Any, outcomes: Any) -> bool:
+    """Whether they are a basis and its outcomes, rather than a name and its amplitudes."""
+    outcomes = outcomes_in(outcomes)
+    if isinstance(outcomes, list) and outcomes and isinstance(outcomes[0], str):
+        return is_basis(name) and is_outcome(outcomes[0]) and len(outcomes[0]) == len(name)
+    if not isinstance(outcomes, Mapping) or not outcomes:
+        return False
+    outcome, count = next(iter(outcomes.items()))
+    if is_basis(name) and not str(name).islower():
+        return role_of(outcome) is not None or not str(outcome)[:1].isalpha()
+    is_label = is_basis(name) or (str(name).isupper() and name not in _NAMES_OF_AMPLITUDES)
+    fits = is_outcome(outcome) and len(str(name)) == len(str(outcome))
+    return is_label and fits and isinstance(count, Integral) and int(count) > 1
+
+
+def _are_all_bases(rows: Any) -> bool:
+    if not isinstance(first := outcomes_in(rows[0]), Mapping) or not first:
+        return False
+    outcome, count = next(iter(first.items()))
+    n = len(str(outcome))
+    return is_outcome(outcome) and isinstance(count, Integral) and len(rows) == 3**n
+
+
+def outcomes_in(value: Any) -> Any:
+    """The outcomes of one basis, taken out of what may be around them."""
+    if hasattr(value, "get_counts") and hasattr(value, "num_shots"):  # Qiskit's BitArray
+        return value.get_counts()
+    if isinstance(value, Mapping) and len(value) <= _ENOUGH_TO_TELL:
+        return next((value[key] for key in value if role_of(key) == "count"), value)
+    return value
