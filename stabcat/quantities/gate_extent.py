@@ -24,7 +24,7 @@ from ..proofs.gates import are_unitary, upper_bound
 from ..reading.limits import quoted
 from ..result_store.result import Result, decomposition_of
 from ..runtime.deadline import check_time_limit
-from ..stabiliser.counting import MAX_QUBITS, qubits_of
+from ..stabiliser.counting import MAX_QUBITS
 from ..targets.gates.choi import FORMS, Choi, is_diagonal
 from ..targets.target import Kind, Target
 from .quantity import Proved, Quantity, Resources
@@ -139,7 +139,7 @@ class GateExtent(Quantity):
 
         if problem := _malformed(result):
             return [problem]
-        return check(proof, decomposition_of(result), partial(_listing, result, searches))
+        return check(proof, decomposition_of(result), partial(_listing, result, proof, searches))
 
     @classmethod
     def remarks(cls, result: Result) -> list[tuple[str, str]]:
@@ -191,15 +191,19 @@ def _lower_bound(result: Result, searches: Searches) -> float:
     return claimed / (witness.fast_ceiling(floor, searches.workers) + witness.slack) ** 2
 
 
-def _listing(result: Result, searches: Searches, request: Request) -> Iterator[np.ndarray]:
+def _listing(
+    result: Result, proof: ExactProof, searches: Searches, request: Request
+) -> Iterator[np.ndarray]:
     from ..proofs.gates_search import CliffordSearch, TooManyNodes
     from ..solvers.exact.gates import CliffordListing
 
-    form, (array, floor, _, cells) = _form_of(result), request
-    if form == "diagonal" or qubits_of(len(array)) < MAX_QUBITS:
+    fast = CliffordListing(searches.workers, None, result.target, _form_of(result))
+    if fast.structure is None:
         with suppress(TooManyNodes):
             work = np.inf if searches.independent else _REFERENCE_WORK
-            yield from CliffordSearch(np.sqrt(floor), work).above(array, form, cells)
+            search = CliffordSearch(np.sqrt(request.floor), work)
+            yield from search.above(request.array, fast.form, request.links)
             return
     searches.used = "fast"
-    yield from CliffordListing(searches.workers, None, result.target, form)(request)
+    fast.require_fit(proof.witness)
+    yield from fast(request)

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...fields.arrays import ExactArray
+from ...fields.cyclotomic import IMAGINARY_UNIT, ONE
 from ...proofs.exact.ceiling import Request
 from ...proofs.exact.proof import Entries, NotProved
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import identify_rows
+from ...stabiliser.pauli_action import apply_pauli
 from ..answer import Answer
 from ..gates.dictionary import MOST_QUBITS
 from ..gates.extent import GateProblem
+from ..gates.frames import stabilisers_of
 from ..gates.search import Search
 from ..gates.structure import Structure
-from ..gates.witnesses import Witness, dictionary_for
+from ..gates.witnesses import dictionary_for
 from ..overlaps.found import Found
 from .amplitudes import float_scale
 from .answers import SHARP_GAP, Outcome, proved_or_sharpened, require_solved
@@ -27,10 +29,6 @@ from .extent import _prove
 from .listings import FastListing
 
 _MOST_ENTRIES = 1 << 24  # of the Cliffords that are listed
-_TOO_WIDE = (
-    f"Past {MOST_QUBITS} qubits, the Cliffords that tie can be listed only for a diagonal gate; "
-    "give the gate in its diagonal form, as c4z for c4x."
-)
 
 
 def prove(
@@ -39,53 +37,54 @@ def prove(
     require_solved(answer, deadline)
     exact = ExactArray.of(entries)
     scale = float_scale(exact, answer.decomposition.vector())
-    vector = exact.floats * scale
-    attempt = partial(_prove, exact, scale, CliffordListing(workers, deadline, vector, form))
-    problem = GateProblem(vector, form, SHARP_GAP, workers, deadline)
-    return proved_or_sharpened(attempt, answer, problem.solve, deadline)
+    listing = CliffordListing(workers, deadline, exact.floats * scale, form)
+    problem = GateProblem(listing.target, form, SHARP_GAP, workers, deadline)
+    attempt = partial(_prove, exact, scale, listing)
+    answer, proof = proved_or_sharpened(attempt, answer, problem.solve, deadline)
+    listing.require_fit(proof.witness)
+    return answer, proof
 
 
 @dataclass(frozen=True, eq=False)
 class CliffordListing(FastListing):
-    """The solver's search over the Cliffords, for a witness of the gate with that state."""
+    """The solver's search over the Cliffords, for a witness of the gate with the state `target`.
 
-    target: np.ndarray | None = None
+    Past the qubits of a general gate it lists only those that the gate's structure needs. They are
+    enough for a witness that passes `require_fit`.
+    """
+
+    target: np.ndarray = field(default_factory=lambda: np.empty(0))
     form: str = "choi"
 
-    def __call__(self, request: Request) -> Iterator[np.ndarray]:
-        if not self._is_too_wide(request):
-            yield from super().__call__(request)
+    @cached_property
+    def structure(self) -> Structure | None:
+        if self.form == "diagonal" or len(self.target) <= 4**MOST_QUBITS:
+            return None
+        if (structure := Structure.of(self.target, self.form)).past_limit:
+            raise NotProved("Its gate has too many qubits for a search over all Cliffords.")
+        return structure
+
+    def require_fit(self, witness: Entries) -> None:
+        """The Paulis that fix the gate's state must fix the witness, exactly."""
+        if self.structure is None:
             return
-        # The structure holds only in floats, so it can show that there is none, but list none.
-        assert self.target is not None
-        witness = Witness.smallest(request.array + 0j, self.target, self.form)
-        floor = np.sqrt(request.floor)
-        lower = floor - witness.slack - 1e-11
-        if (
-            not witness.is_in_reach
-            or witness.fast_ceiling(lower, self.workers) + witness.slack > floor
-        ):
-            raise NotProved(_TOO_WIDE)
+        turns = {complex(root): root for root in (ONE, -ONE, IMAGINARY_UNIT, -IMAGINARY_UNIT)}
+        for pauli in stabilisers_of(self.target):
+            phases = apply_pauli(pauli.q << pauli.n | pauli.p, np.ones(len(witness)))
+            moved = enumerate((phases * (-1) ** pauli.sign).tolist())
+            if any(witness[j] != turns[phase] * witness[j ^ pauli.q] for j, phase in moved):
+                raise NotProved("The exact witness lacks a symmetry of the gate.")
 
     def best(self, request: Request, limit: int) -> Found:
-        array, floor, _, cells = request
-        most, structure = min(limit, _MOST_ENTRIES // len(array)), None
-        if self._is_too_wide(request):  # these only guide the choice of a witness
-            assert self.target is not None
-            structure = Structure.of(self.target, self.form)
-            array, cells = structure.restrict(array), 0
-        dictionary = dictionary_for(array, structure.form if structure else self.form, cells)
-        found = Search(dictionary, array, np.sqrt(floor), most).exhaustive(
-            self.workers, self.deadline
-        )
-        if found.ceiling == np.inf:
+        (array, floor, _, cells), form = request, self.form
+        most = min(limit, _MOST_ENTRIES // len(array))
+        if self.structure:
+            array, form, cells = self.structure.restrict(array), self.structure.form, 0
+        search = Search(dictionary_for(array, form, cells), array, np.sqrt(floor), most)
+        rows, sizes, ceiling = search.exhaustive(self.workers, self.deadline)
+        if ceiling == np.inf:
             raise NotProved("The search that an exact proof needs was cut short.")
-        if len(found.rows) == most < limit:
+        if len(rows) == most < limit:
             raise NotProved(f"More than {most:,} Cliffords tie, which is too many to test exactly.")
-        rows = structure.lift(found.rows) if structure else found.rows
-        return Found(
-            identify_rows(np.ascontiguousarray(rows, complex)), found.sizes**2, floor, limit
-        )
-
-    def _is_too_wide(self, request: Request) -> bool:
-        return self.form == "choi" and len(request.array) > 4**MOST_QUBITS
+        rows = self.structure.lift(rows) if self.structure else rows
+        return Found(identify_rows(np.ascontiguousarray(rows, complex)), sizes**2, floor, limit)

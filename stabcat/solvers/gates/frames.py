@@ -40,9 +40,8 @@ class Frame:
     @classmethod
     def of(cls, unitary: np.ndarray) -> Frame:
         k = qubits_of(len(unitary))
-        found = reduction_of(unitary.T.ravel() / np.sqrt(len(unitary)), TOLERANCE)
-        zeros = [Pauli(2 * k, 0, 1 << bit) for bit in range(2 * k - found.nullity)]
-        pairs, singles = _symplectic_basis(k, _with_images(k, map(found.circuit.image_of, zeros)))
+        stabilisers = stabilisers_of(unitary.T.ravel() / np.sqrt(len(unitary)))
+        pairs, singles = _symplectic_basis(k, _with_images(k, stabilisers))
         if not (targets := k - len(pairs) - len(singles)):
             pairs, singles = [], [first for first, _ in pairs] + singles
         wanted = [(k - 1 - place, *pair) for place, pair in enumerate(pairs)]
@@ -81,6 +80,11 @@ class Frame:
         (before, after), framed = self._sides, self._embedding.lift(rows)
         lifted = before.conj() @ framed.reshape(-1, *before.shape) @ after.conj()
         return lifted.reshape(framed.shape)
+
+
+def stabilisers_of(vector: np.ndarray) -> list[Pauli]:
+    n, found = qubits_of(len(vector)), reduction_of(vector, TOLERANCE)
+    return [found.circuit.image_of(Pauli(n, 0, 1 << bit)) for bit in range(n - found.nullity)]
 
 
 def undoing(choi: StabiliserState, clifford: np.ndarray) -> tuple[list[Gate], complex]:
