@@ -42,7 +42,17 @@ def test_one_state_in_two_forms_is_two_channels():
 
 @pytest.mark.parametrize(
     "multipliers",
-    [None, "0", [], [0, 0, 0], [9.0, 9.0, 9.0], [0, 0, None], [True] * 3, [10**400] * 3, [1e99] * 3],
+    [
+        None,
+        "0",
+        [],
+        [0, 0, 0],
+        [9.0, 9.0, 9.0],
+        [0, 0, None],
+        [True] * 3,
+        [10**400] * 3,
+        [1e99] * 3,
+    ],
     ids=lambda each: repr(each)[:20],
 )
 def test_other_multipliers_prove_less(result, multipliers):
@@ -72,7 +82,8 @@ def test_no_weights_prove_less_than_the_value(result, seed):
 
 
 @pytest.mark.parametrize(
-    ("gate", "noise"), [("t", "damping:0.1"), ("cs", "dephasing:0.1"), ("c3z", None), ("ch", None)]
+    ("gate", "noise"),
+    [("t", "damping:0.1"), ("cs", "dephasing:0.1"), ("c3z", None), ("ch", None), ("rz:1e-5", None)],
 )
 def test_its_steps_are_taken_again_and_its_script_runs(gate, noise, capsys):
     result = stabcat.robustness(gate, gate=True, noise=noise)

@@ -39,8 +39,10 @@ class ChannelSpace:
         self.sizes = np.maximum(*(np.bincount(side, minlength=self.rows) for side in rows))
         expectations = pauli_vector(rho.astype(np.complex128))[paulis]
         self.target = np.bincount(rows[0], expectations * ~is_marginal, self.rows)
-        self._charges = np.ones(self.rows)
-        self._charges[rows[:, is_marginal]] = 2
+        # Twice what the proof charges. Near a Clifford that is no more than the missing terms cost,
+        # so a residual could stand in for them.
+        self._charges = np.full(self.rows, 2.0)
+        self._charges[rows[:, is_marginal]] = 4
 
     def weights(self, dual: np.ndarray) -> np.ndarray:
         """The weights of the 4^n Paulis that value a positive term, and then a negative one."""
@@ -49,7 +51,7 @@ class ChannelSpace:
         return weights
 
     def cost(self, columns: Columns, weights: np.ndarray) -> float:
-        """The upper bound that these weights will prove, without any that have changed sign."""
+        """An upper bound from these weights, without any that have changed sign."""
         weights = weights.clip(0)
         residual = self.target - columns.combination(weights)
         return float(weights.sum() + self._charges @ np.abs(residual))
