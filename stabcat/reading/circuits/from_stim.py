@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 import stim
 
-from ...runtime.reporting import note
 from ..limits import quoted
 from ..source import Source
 from .circuit import Circuit
 from .gates import Gate, Placed, inverse, of_matrix
 from .limits import check_stim_size
-from .refusals import feedback, invalid, noisy, reason_of
+from .refusals import feedback, invalid, noisy, note_ignored, reason_of
 from .stim_extensions import extension_in, with_tags
 from .tableaus import simulator_state, tableau_state
 
@@ -44,11 +43,7 @@ def stim_circuit(text: str, source: Source) -> Circuit:
     circuit.qubits, circuit.has_phase = range(parsed.num_qubits), False
     bases = ((qubit, basis) for qubit, basis in reader.bases.items() if basis in _FROM_Z)
     circuit.open_with([(_clifford(_FROM_Z[basis]), (qubit,)) for qubit, basis in bases])
-    if tags := list(reader.unknown_tags):
-        shown = ", ".join(map(quoted, tags[:3])) + ", ..." * (len(tags) > 3)
-        note(
-            f"{source} has tags that stabcat does not know ({shown}); as in Stim, they do nothing."
-        )
+    note_ignored(source, "tags", reader.unknown_tags, "Stim")
     return circuit
 
 
@@ -72,7 +67,7 @@ class _Reader:
 
     def _pass_over(self, tag: str) -> None:
         if tag:
-            self.unknown_tags[tag] = None
+            self.unknown_tags[quoted(tag)] = None
 
     def _instruction(self, instruction: Any) -> None:
         circuit, source = self.circuit, self.circuit.source

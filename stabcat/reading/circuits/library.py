@@ -33,6 +33,7 @@ _SYNONYMS = {
 _BRAKET_SYNONYMS = {"v": "sx", "vi": "sxdg", "cv": "csx", "prx": "r"} | {
     pair: f"r{pair}" for pair in ("xx", "yy", "zz")
 }
+_QUANTINUUM_SYNONYMS = {"U1q": "r", "Rz": "rz", "RZZ": "rzz"}
 
 
 class Known(NamedTuple):
@@ -60,12 +61,41 @@ def standard_gates() -> dict[str, Known]:
         "gphase": Known(1, 0, global_phase),
         "c3x": Known(0, 4, lambda: controlled(_gate("x"), (1,) * 3)),
         "c4x": Known(0, 5, lambda: controlled(_gate("x"), (1,) * 4)),
+        "csxdg": Known(0, 2, lambda: controlled(_gate("sxdg"), (1,))),
+        "fswap": Known(0, 2, lambda: _in_turn(_gate("swap"), _gate("cz"))),
     }
 
 
 @cache
-def braket_gates() -> dict[str, Known]:
-    """Other makers give some of these names other meanings, such as angles counted in turns."""
+def gates_of(dialect: str) -> dict[str, Known]:
+    """Makers give one name different meanings, such as angles counted in turns, or other phases."""
+    if dialect == "Braket":
+        return standard_gates() | _braket_gates()
+    cu3 = {"cu3": Known(3, 2, lambda *angles: controlled(special_u3(*angles), (1,)))}
+    if dialect == "Qibo":
+        braket = _braket_gates()
+        return (
+            standard_gates() | cu3 | {name: braket[name] for name in ("gpi", "gpi2", "ms", "prx")}
+        )
+    if dialect != "Quantinuum":
+        return standard_gates()
+    own = {name: _family(meant) for name, meant in _QUANTINUUM_SYNONYMS.items()} | {
+        "ZZ": Known(0, 2, partial(_gate, "rzz", math.pi / 2)),
+        "Rxxyyzz": Known(
+            3, 2, lambda *angles: _in_turn(*map(_gate, ("rxx", "ryy", "rzz"), angles))
+        ),
+    }
+    # Its library has early definitions of these two, which are not the gates that they are called.
+    known = standard_gates() | cu3 | own
+    return {name: gate for name, gate in known.items() if name not in ("c3sqrtx", "c4x")}
+
+
+def special_u3(theta: float, phi: float, lam: float) -> Gate:
+    """With the determinant 1."""
+    return _in_turn(_gate("u", theta, phi, lam), global_phase(-(phi + lam) / 2))
+
+
+def _braket_gates() -> dict[str, Known]:
     return {name: _family(meant) for name, meant in _BRAKET_SYNONYMS.items()} | {
         "i": Known(0, 1, waiting),
         "cphaseshift00": Known(1, 2, partial(_phase_on, 0, 0)),
@@ -102,8 +132,11 @@ def _phase_on(first: int, second: int, angle: float) -> Gate:
 
 
 def _phased_swap(angle: float) -> Gate:
-    parts = (_gate("swap"), _phase_on(0, 1, angle), _phase_on(1, 0, angle))
-    return defined(2, [(part, (0, 1)) for part in parts])
+    return _in_turn(_gate("swap"), _phase_on(0, 1, angle), _phase_on(1, 0, angle))
+
+
+def _in_turn(*parts: Gate) -> Gate:
+    return defined(parts[0].width, [(part, range(part.width)) for part in parts])
 
 
 def _turned(gate: Gate, *angles: float) -> Gate:

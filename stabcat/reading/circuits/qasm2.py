@@ -21,32 +21,40 @@ from ..source import Source
 from . import limits
 from .circuit import Circuit
 from .gates import Gate, Placed, compact, of_later_matrix, steps_of
-from .library import standard_gates
+from .library import Known, gates_of
+from .qasm_text import Qasm
 from .refusals import feedback, invalid, reason_of, unsupported
 from .simulation import Step
 
 _REGISTER = re.compile(r"\b([qc])reg\s++(\w++)\s*+\[\s*+([0-9]{1,100})\s*+\]")
 _DECLARED = re.compile(r"\b(gate|opaque)\s++(\w++)")
+_OPAQUE = re.compile(r"\bopaque\s++(\w++)\s*+(\([\w\s,]*+\))?([\w\s,]*+);")
 _OPERAND = re.compile(r"\b([a-zA-Z]\w*+)\s*+(?:[,;]|->)")
 # PennyLane may list qubits after a global phase.
 _PHASE_OPERANDS = re.compile(r"(\bgphase\s*+\([^;]{0,1000}\))([\w\s,\[\]]++);")
 _HUGE_INTEGER = re.compile(r"(?:\[|==|OPENQASM\s[\s0-9]{0,20}?\.?)\s*+([0-9]{19})")
+_CAPITALISED = re.compile(r"\b(U1q|Rz|R?ZZ|Rxxyyzz\w*+|U|CX)\b")
 _USUAL = {instruction.name for instruction in qasm2.LEGACY_CUSTOM_INSTRUCTIONS}
 _REMEMBERED = 10_000  # gates
 _ROUNDING = 1e-12
 
 
-def qasm2_circuit(code: str, source: Source) -> Circuit:
+def qasm2_circuit(qasm: Qasm, source: Source) -> Circuit:
+    code, known = qasm.code, gates_of(qasm.dialect)
+    if qasm.dialect == "Quantinuum":  # Qiskit's parser takes no name that starts with a capital
+        code = _CAPITALISED.sub(r"q_\1", code)
+        known = {_CAPITALISED.sub(r"q_\1", name): gate for name, gate in known.items()}
     declared = _DECLARED.findall(code)
     own = {name for keyword, name in declared if keyword == "gate"}
     registers = _REGISTER.findall(code)
     _check_size(code, registers, len(declared), source)
     if "gphase" not in own:
         code = _PHASE_OPERANDS.sub(lambda m: m[1] + ";" + "\n" * m[2].count("\n"), code)
-    parsed = _parsed(code, own | {name for _, name, _ in registers}, source)
+    taken = own | {name for _, name, _ in registers}
+    parsed = _parsed(code, {name: known[name] for name in known if name not in taken}, source)
 
     names = [f"{register.name}[{i}]" for register in parsed.qregs for i in range(register.size)]
-    circuit, gates = Circuit(source, names.__getitem__), _Gates(own, source)
+    circuit, gates = Circuit(source, names.__getitem__), _Gates(own, known, source)
     for operation, qubits in _operations(parsed):
         if operation.name == "measure":
             circuit.measure(qubits)
@@ -74,14 +82,16 @@ def _check_size(code: str, registers: list[Any], definitions: int, source: Sourc
         raise limits.past_limit(source, most, "steps on whole registers")
 
 
-def _parsed(code: str, taken: set[str], source: Source) -> Any:
+def _parsed(code: str, gates: dict[str, Known], source: Source) -> Any:
     built_in = [
         qasm2.CustomInstruction(
             name, known.angles, known.width, partial(_named, name, known.width), builtin=True
         )
-        for name, known in standard_gates().items()
-        if name not in taken and name.islower()
+        for name, known in gates.items()
+        if name[0].islower()
     ]
+    # Qiskit miscounts the gates defined after an opaque one that it is also given as a built-in.
+    code = _OPAQUE.sub(lambda m: "\n" * m[0].count("\n") if _is_built_in(m, gates) else m[0], code)
     functions = qasm2.LEGACY_CUSTOM_CLASSICAL if re.search(r"\ba(sin|cos|tan) ?\(", code) else ()
     try:
         return qasm2.loads(
@@ -91,6 +101,11 @@ def _parsed(code: str, taken: set[str], source: Source) -> Any:
         raise
     except Exception as error:  # the parser's errors share no base class
         raise invalid(source, "OpenQASM 2", reason_of(error)) from None
+
+
+def _is_built_in(opaque: re.Match[str], gates: dict[str, Known]) -> bool:
+    angles, width = (len(re.findall(r"\w+", names or "")) for names in opaque.group(2, 3))
+    return opaque[1] in gates and gates[opaque[1]][:2] == (angles, width)
 
 
 def _named(name: str, width: int, *angles: float) -> Any:
@@ -107,7 +122,8 @@ def _operations(parsed: Any) -> Iterator[tuple[Any, list[int]]]:
 class _Gates:
     """Turns parsed operations into gates. A definition is unrolled only when it is simulated."""
 
-    def __init__(self, own: set[str], source: Source) -> None:
+    def __init__(self, own: set[str], known: dict[str, Known], source: Source) -> None:
+        self._known = known
         self._own = own
         self._source = source
         self._sizes: dict[str, int] = {}
@@ -117,7 +133,7 @@ class _Gates:
         name, angles = operation.name, [float(angle) for angle in operation.params]
         if not all(map(math.isfinite, angles)):
             raise InputError(f"{self._source} gives {quoted(name)} an angle that is not finite.")
-        known = standard_gates().get(name)
+        known = self._known.get(name)
         if known and (known.angles, known.width) != (len(angles), operation.num_qubits):
             known = None
         if not self._is_own(operation):
@@ -125,7 +141,7 @@ class _Gates:
                 return known.build(-angles[0])
             if known:
                 return known.build(*angles)
-            if name not in standard_gates():
+            if name not in self._known:
                 raise unsupported(self._source, f"the opaque gate {quoted(name)}", "define it")
             raise invalid(self._source, "OpenQASM 2", f"{quoted(name)} lacks its angles")
         if (key := (name, *angles)) not in self._made:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import islice
 
 from ...errors import InputError
+from ...runtime.reporting import note
 from ..source import Source
 
 
@@ -45,6 +46,12 @@ def needs_extra(source: Source, language: str, extra: str) -> InputError:
     return InputError(
         f"{source} is {language}, which needs an extra: pip install 'stabcat[{extra}]'."
     )
+
+
+def note_ignored(source: Source, things: str, names: Collection[str], language: str) -> None:
+    if names:
+        shown = ", ".join(islice(names, 3)) + ", ..." * (len(names) > 3)
+        note(f"{source} has unknown {things} ({shown}), which were ignored, as {language} allows.")
 
 
 def reason_of(error: BaseException) -> str:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+from typing import TYPE_CHECKING
 
 from ..source import Source
-from .circuit import Circuit
 from .limits import STIM_TAG_OR_COMMENT
 from .pasting import unwrapped
+
+if TYPE_CHECKING:
+    from .circuit import Circuit
 
 _INSTRUCTION = re.compile(
     r"""\} | [a-z]\w*+ (?:\([^()]*+\))?

@@ -126,11 +126,10 @@ def test_includes_stay_inside_the_folder(version, tmp_path):
     [
         ("qiskit", HEAD + "qreg q[1];", "qiskit"),
         ("openqasm3", "OPENQASM 3; qubit q;", "qiskit"),
-        ("stim", "H 0", "stim"),
     ],
 )
 def test_a_missing_library_names_its_extra(missing, text, extra, read, monkeypatch):
-    for reader in ("qasm2", "qasm3.program", "from_stim"):
+    for reader in ("qasm2", "qasm3.program"):
         monkeypatch.delitem(sys.modules, f"stabcat.reading.circuits.{reader}", raising=False)
     monkeypatch.setitem(sys.modules, missing, None)
     with pytest.raises(InputError, match=rf"pip install 'stabcat\[{extra}\]'"):

@@ -155,13 +155,14 @@ def test_programs_that_prepare_no_single_state(program, message, read):
         read(HEAD + program)
 
 
-def test_the_short_cut_for_plain_gates_agrees_with_the_reference_parser():
+def test_the_short_cut_for_simple_gates_agrees_with_the_reference_parser():
     rng = np.random.default_rng(0)
     lines = [
         *("rz(-pi/2) q[0];", "U(1.5e-07, -3*pi/4,pi*-0.25) q[12];", "cx $0, $1;", "h q;"),
         *("reset q[0];", "measure q[1];", "qreg r[2];", "gphase(1) q[0];", "barrier q[0], q[1];"),
         *("if (b)\nx q[0];\nelse\ny q[0];", "for int i in [0:1] {\nx q[0];\ny q[0];\n}"),
         *("@note {;\nx q[0];", "#pragma } x;", "ctrl @\nx q[0], q[1];", "x q[0]; y q[1];"),
+        *("for int i in {0, 1}\nx q[0];", "x q[0]; @note }\ny q[0];"),
     ]
     for _ in range(10):
         text = "OPENQASM 3;\n" + "\n".join(rng.choice(lines, 15)) + "\n"

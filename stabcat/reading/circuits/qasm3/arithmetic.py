@@ -12,7 +12,7 @@ import numpy as np
 
 from .faults import InvalidError, UnsupportedError
 
-_INTEGER_BITS = 1024
+_INTEGER_BITS, _FLOAT_BITS = 1024, 50
 
 CONSTANTS = dict.fromkeys(("pi", "π"), math.pi) | dict.fromkeys(("tau", "τ"), math.tau)
 # Decoding has turned the sign for Euler's number into this letter.
@@ -37,6 +37,10 @@ class Angle(float):
 
     kind: Kind
 
+    def steps(self, bits: int) -> int:
+        """Its pattern of bits, if it has at most so many."""
+        return round(self / math.tau * 2**bits)
+
 
 def converted(value: Any, kind: Kind) -> Any:
     """The value as a variable of that type holds it.
@@ -52,20 +56,44 @@ def converted(value: Any, kind: Kind) -> Any:
         return complex(value)
     if name == "float":
         return float(np.array(value, f"float{bits}") if bits in (16, 32) else value)
-    result: Angle | Sized
     if name == "angle":
-        if bits and bits < 53:
-            value = round(value / math.tau * 2**bits) % 2**bits * math.tau / 2**bits
-        result = Angle(value % math.tau)
-    elif bits is None:
-        return int(value)
-    elif isinstance(value, Angle):
+        return _as_angle(value, kind)
+    if isinstance(value, Angle):
         raise UnsupportedError("the bits of an angle")
-    else:
-        offset = 1 << (bits - 1) if name == "int" else 0
-        result = Sized((int(value) + offset) % (1 << bits) - offset)
+    if bits is None:
+        if name == "uint" and int(value) < 0:
+            raise UnsupportedError("a negative value for a uint of no stated size")
+        return int(value)
+    offset = 1 << (bits - 1) if name == "int" else 0
+    result = Sized((int(value) + offset) % (1 << bits) - offset)
     result.kind = kind
     return result
+
+
+def _as_angle(value: Any, kind: Kind) -> Angle:
+    if isinstance(value, Sized) and value.kind.name == "bit":
+        if kind.bits not in (None, value.kind.bits):
+            raise InvalidError("bits become an angle only of the same size")
+        return _angle_of(int(value), Kind("angle", value.kind.bits))
+    if bits := _coarse_bits(kind):
+        own = isinstance(value, Angle) and _coarse_bits(value.kind)
+        turns = value.steps(own) / 2**own if own else value / math.tau  # so that a tie is exact
+        return _angle_of(round(turns * 2**bits), kind)
+    result = Angle(value % math.tau)
+    result.kind = kind
+    return result
+
+
+def _angle_of(steps: int, kind: Kind) -> Angle:
+    whole = 1 << (kind.bits or 0)
+    result = Angle(steps % whole / whole * math.tau)
+    result.kind = kind
+    return result
+
+
+def _coarse_bits(kind: Kind) -> int:
+    """An angle's size, or 0 if its steps are as fine as the rounding of a float."""
+    return kind.bits if kind.bits and kind.bits <= _FLOAT_BITS else 0
 
 
 def number(value: Any) -> Any:
@@ -87,10 +115,11 @@ def real(value: Any) -> float:
 
 
 def _divided(left: Any, right: Any) -> Any:
-    are_whole = isinstance(left, int) and isinstance(right, int)
-    if are_whole or (isinstance(left, Angle) and isinstance(right, Angle)):
-        return left // right if are_whole else int(left / right + 1e-12)
-    return left / right
+    if not isinstance(left, int) or not isinstance(right, int):
+        return left / right
+    if left % right and (left < 0) != (right < 0):  # some compilers round it up, and some down
+        raise UnsupportedError("a negative quotient of integers with a remainder")
+    return left // right
 
 
 def _raised(base: Any, exponent: Any) -> Any:
@@ -129,23 +158,45 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     ">>": operator.rshift,
 }
 _BITWISE = ("&", "|", "^", "<<", ">>")
+_COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
 
 
 def binary(sign: str, left: Any, right: Any) -> Any:
-    if sign in _BITWISE and Angle in (type(left), type(right)):
+    types = {type(number(left)), type(number(right))}
+    if Angle in types and sign in _BITWISE:
         raise UnsupportedError("the bits of an angle")
-    if sign == "^" and float in (type(left), type(right)):
+    if Angle in types and sign not in _COMPARISONS and not types & {float, complex}:
+        return _on_angles(sign, left, right)
+    if sign == "^" and float in types:
         raise InvalidError("^ is exclusive or, and a power is written **")
-    result = _OPERATORS[sign](number(left), number(right))
+    result = _OPERATORS[sign](left, right)
     if isinstance(result, int):
         _check_bits(result.bit_length())
-        if sign == "<<" and isinstance(left, Sized):
-            return converted(result, left.kind)
-    elif isinstance(result, float) and float not in (type(left), type(right)):
-        for operand in (left, right):
-            if isinstance(operand, Angle):
-                return converted(result, operand.kind)
-    return result
+    is_shift = sign in ("<<", ">>")
+    kinds = [each.kind for each in (left, right)[: 2 - is_shift] if isinstance(each, Sized)]
+    if sign not in _BITWISE or not kinds:
+        return result
+    kept = converted(result, max(kinds, key=lambda kind: kind.bits or 0))
+    return kept if is_shift or kept == result else result  # a literal may be the wider operand
+
+
+def _on_angles(sign: str, left: Any, right: Any) -> Any:
+    """As on unsigned integers that count the steps of the finer angle."""
+    is_angle = isinstance(left, Angle), isinstance(right, Angle)
+    kinds = (each.kind for each in (left, right) if isinstance(each, Angle))
+    kind = max(kinds, key=lambda kind: kind.bits or math.inf)
+    is_product = sign == "*" and not all(is_angle)
+    is_quotient = sign == "/" and is_angle[0] and right >= 0
+    if sign not in ("+", "-") and not is_product and not is_quotient:
+        raise InvalidError("angles are only added, and multiplied or divided by unsigned integers")
+    if not (bits := _coarse_bits(kind)) or (sign in "+-" and not all(is_angle)):
+        result = _OPERATORS[sign](left, right)
+        return int(result + 1e-12) if is_quotient and all(is_angle) else converted(result, kind)
+    operands = (each.steps(bits) if isinstance(each, Angle) else each for each in (left, right))
+    result = _OPERATORS[sign](*operands)
+    if is_quotient and all(is_angle):
+        return converted(result, Kind("uint", bits))
+    return _angle_of(result, kind)
 
 
 def unary(sign: str, value: Any) -> Any:
@@ -165,6 +216,14 @@ def _rotated(value: Any, places: Any) -> Any:
     return converted(pattern << places | pattern >> (bits - places), value.kind)
 
 
+def _ones(value: Any) -> int:
+    if isinstance(value, Sized):
+        value %= 1 << (value.kind.bits or 0)
+    if isinstance(value, Angle) or integer(value) < 0:
+        raise UnsupportedError("the bits of an angle, or of a negative int of no stated size")
+    return value.bit_count()
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sin": math.sin,
     "cos": math.cos,
@@ -181,7 +240,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "__pow": lambda x, y: binary("**", x, y),
     "real": lambda x: float(x.real),
     "imag": lambda x: float(x.imag),
-    "popcount": lambda x: integer(x).bit_count(),
+    "popcount": _ones,
     "rotl": _rotated,
     "rotr": lambda x, places: _rotated(x, -places),
     # Qiskit writes these names.

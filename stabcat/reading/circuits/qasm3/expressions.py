@@ -28,6 +28,23 @@ class Qubits(NamedTuple):
     is_register: bool = True
 
 
+class Slice(list[Any]):
+    """Entries of an array, which a subroutine may change. `array` is None if they are apart."""
+
+    def __init__(self, entries: list[Any], array: list[Any] | None, places: Sequence[int]) -> None:
+        super().__init__(entries)
+        self._array, self._places = array, places
+
+    def __setitem__(self, at: Any, value: Any) -> None:
+        super().__setitem__(at, value)
+        for place, entry in zip(self._places, self, strict=True):
+            if isinstance(entry, list):  # which was changed in place
+                continue
+            if self._array is None:
+                raise UnsupportedError("a change to a slice that crosses the rows of an array")
+            self._array[place] = entry
+
+
 @dataclass(slots=True)
 class Variable:
     """`value` is None until it is set. `kind` is that of an array's entries; qubits have none."""
@@ -208,7 +225,8 @@ class Expressions(ABC):
             at = self.places(first, len(value))
             if isinstance(at, int):
                 return self._indexed(value[at], others) if others else value[at]
-            return [self._indexed(value[k], others) if others else value[k] for k in at]
+            entries = [self._indexed(value[k], others) if others else value[k] for k in at]
+            return Slice(entries, None if others else value, at)
         if others:
             raise InvalidError("a register takes one index")
         if isinstance(value, Qubits) and value.is_register:

@@ -22,20 +22,21 @@ from ..refusals import invalid, reason_of
 _OPERAND = r"(?:[A-Za-z_]\w*+\[[0-9]{1,9}\]|\$[0-9]{1,9})"
 _ANGLE = r"-?(?:[0-9]{1,20}\.[0-9]{1,30}(?:e[+-]?[0-9]{1,2})?|[0-9]{1,9}|pi)"
 _FACTORS = rf"{_ANGLE}(?:[*/]{_ANGLE}){{0,2}}"
-_PLAIN_GATE = re.compile(
+_SIMPLE_GATE = re.compile(
     rf"([A-Za-z_]\w*+)(?:\(({_FACTORS}(?:, ?{_FACTORS})*+)\))? ({_OPERAND}(?:, ?{_OPERAND})*+);",
     re.ASCII,
 )
+_FREE_TEXT = re.compile(r"\bpragma\b|@\w")
 _KEYWORDS = {name.strip("'") for name in parser.qasm3Lexer.literalNames} | {"true", "false", "im"}
 _KEYWORDS |= {"pragma"}
 
 
 def statements_of(code: str, source: Source) -> Iterator[Any]:
-    """The program's statements. Plain gates are built as they are asked for."""
+    """The program's statements. Simple gates are built as they are asked for."""
     lines = code.split("\n")
-    plain = _take_plain_gates(lines)
+    simple = _take_simple_gates(lines)
     others = _parsed("\n".join(lines), source)
-    waiting = iter(plain)
+    waiting = iter(simple)
     upcoming = next(waiting, None)
     for statement in [*others, None]:
         while upcoming and (statement is None or upcoming[0] < statement.span.start_line):
@@ -45,29 +46,32 @@ def statements_of(code: str, source: Source) -> Iterator[Any]:
             yield statement
 
 
-def _take_plain_gates(lines: list[str]) -> list[tuple[int, str]]:
-    """Blanks the lines that are one plain gate outside any other statement, and returns them."""
+def _take_simple_gates(lines: list[str]) -> list[tuple[int, str]]:
+    """Blanks the lines that are one simple gate outside any other statement, and returns them."""
     taken = []
     depth, is_between = 0, False
     for place, line in enumerate(lines):
         if not (line := line.strip()):
             continue
-        found = is_between and _PLAIN_GATE.fullmatch(line)
+        found = is_between and _SIMPLE_GATE.fullmatch(line)
         if found and found[1] not in _KEYWORDS:
             taken.append((place + 1, line))
             lines[place] = ""
         elif line.startswith(("#pragma", "pragma ")):
             continue
-        elif "@" in line.partition(" ")[0] or "pragma" in line:
+        elif line.startswith("@"):
             is_between = False  # an annotation, whose text may hold anything
+        elif _FREE_TEXT.search(line):
+            break
         else:
             depth += line.count("{") - line.count("}")
-            is_between = depth == 0 and line.endswith((";", "}"))
+            # A brace may close the set of a loop whose body is yet to come.
+            is_between = depth == 0 and line.endswith(";")
     return taken
 
 
 def _gate_node(line: int, text: str) -> ast.QuantumGate:
-    name, angles, operands = _PLAIN_GATE.findall(text)[0]
+    name, angles, operands = _SIMPLE_GATE.findall(text)[0]
     arguments = [_angle_node(angle.strip()) for angle in angles.split(",") if angle]
     qubits = [operand_node(operand.strip()) for operand in operands.split(",")]
     node = ast.QuantumGate([], ast.Identifier(name), arguments, qubits)

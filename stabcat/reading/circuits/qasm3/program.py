@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from openqasm3 import ast
@@ -14,15 +15,15 @@ from ...source import Source
 from .. import gates, limits
 from ..circuit import Circuit
 from ..gates import Gate, Placed
-from ..library import Known, braket_gates, standard_gates
+from ..library import Known, gates_of
 from ..qasm_text import Qasm
-from ..refusals import invalid, reason_of, unsupported
+from ..refusals import invalid, note_ignored, reason_of, unsupported
 from .arithmetic import real
 from .expressions import MEASURED, Qubits, Variable
 from .faults import InvalidError, UnsupportedError
 from .parsing import statements_of
-from .phase_of_u import specified_u, takes_the_factor_out
-from .pragmas import braket_unitary
+from .phase_of_u import SAMPLES, specified_gates, takes_the_factor_out
+from .pragmas import braket_unitary, is_known
 from .statements import EndOfProgram, Statements
 
 _STEPS_OF_A_GATE = 4  # it takes as long as that many terms of an expression
@@ -31,12 +32,13 @@ _STEPS_OF_A_GATE = 4  # it takes as long as that many terms of an expression
 def qasm3_circuit(qasm: Qasm, source: Source) -> Circuit:
     program = _run(_Program(qasm, source), qasm)
     if program.shows_phase_of_u:
-        subject = f"{source} controls U or takes its root, so its phase matters"
+        subject = f"{source} controls U, u2 or u3, or takes its root, so its phase matters"
         if program.means_specified_u():
-            program = _run(_Program(qasm, source, U=specified_u()), qasm)
+            program = _run(_Program(qasm, source, **specified_gates()), qasm)
             note(f"{subject}; it was read as the specification has it, as the file's gates imply.")
         else:
             note(f"{subject}; it was read as in Qiskit, with cos(theta/2) as its first entry.")
+    note_ignored(source, "pragmas or annotations", program.unknown_directives, "OpenQASM 3")
     if line := program.line_of_lost_remainder:
         note(
             f"{source} divides integers in line {line}, which drops the remainder in OpenQASM 3; "
@@ -67,18 +69,30 @@ class _Program(Statements):
         super().__init__(source, qasm.code)
         self.qubit_names: list[str] = []
         self.circuit = Circuit(source, self.qubit_names.__getitem__)
-        self._known = standard_gates() | ({} if qasm.has_library else braket_gates()) | special
+        self._known = gates_of(qasm.dialect or "Braket") | special
         self.shows_phase_of_u = False
+        self.unknown_directives: dict[str, None] = {}
         self._definitions: dict[str, ast.QuantumGateDefinition] = {}
         self._made: dict[tuple[Any, ...], Gate] = {}
-        self._holding_u: set[str] = {"U"}
+        self._holding_u: set[str] = {"U", "u2", "u3"}
         self._open: list[tuple[str, list[Placed]]] = []  # the definitions being unrolled
 
     def means_specified_u(self) -> bool:
-        made = ((key, gate) for key, gate in self._made.items() if key[0] in self._holding_u)
-        return any(takes_the_factor_out(key[0], key[1:], gate) for key, gate in made)
+        """The file's own gates tell, whether or not its circuit has used them."""
+        for name, angles in SAMPLES.items():
+            if name in self._definitions:
+                with suppress(
+                    InvalidError, UnsupportedError, ArithmeticError, ValueError, TypeError
+                ):
+                    self._open.clear()
+                    gate = self._gate(name, angles)
+                    if name in self._holding_u and takes_the_factor_out(name, gate):
+                        return True
+        return False
 
     def run_quantum(self, statement: Any) -> bool:
+        for annotation in getattr(statement, "annotations", ()):
+            self._check_directive(f"@{annotation.keyword} {annotation.command or ''}")
         match statement:
             case ast.QuantumGate(modifiers, name, angles, operands):
                 gate = self._gate(name.name, [self._angle(angle) for angle in angles])
@@ -98,15 +112,21 @@ class _Program(Statements):
                 if name.name in self._definitions:
                     raise InvalidError(f"the gate {quoted(name.name)} is defined twice")
                 self._definitions[name.name] = statement
+                self._holding_u.discard(name.name)
             case ast.QuantumBarrier() | ast.DelayInstruction():
                 for waiting in statement.qubits:
                     self._qubits(waiting)
             case ast.Pragma(command):
-                if unitary := braket_unitary(command, self.source):
+                self._check_directive(command)
+                if unitary := braket_unitary(command):
                     self._apply("unitary", *unitary)
             case _:
                 return type(statement).__name__ == "QuantumNop"  # new in version 3.1
         return True
+
+    def _check_directive(self, directive: str) -> None:
+        if not is_known(directive, self.source):
+            self.unknown_directives[quoted(directive)] = None
 
     def _declare_qubits(self, name: str, size: int | None) -> None:
         if self.qubit_names[:1] == ["$0"]:

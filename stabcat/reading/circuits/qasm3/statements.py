@@ -163,9 +163,11 @@ class Statements(Expressions):
         if (kind := self.variable(_name_in(target)).kind) is DURATION:
             return
         value = self._meant_for(kind, node)
+        if sign in ("+=", "-=") and kind and kind.name == "angle" and type(value) is float:
+            value = converted(value, kind)
         if sign != "=" and value is not MEASURED:
             value = self.operated(sign[:-1], self.value(target), value)
-        self.store(target, value)
+        self.store(target, _copied(value))
 
     def store(self, target: Any, value: Any) -> None:
         variable = self.variable(name := _name_in(target))
@@ -219,12 +221,18 @@ class Statements(Expressions):
                 raise InvalidError(f"{quoted(formal.name.name)} takes {size} qubits")
             return Variable(Qubits(value.places, is_register=formal.size is not None))
         kind = self.kind_of(formal.type)
-        held = value if isinstance(formal.type, ast.ArrayReferenceType) else converted(value, kind)
-        return Variable(held, kind, is_constant=False)
+        if isinstance(formal.type, ast.ArrayReferenceType):
+            return Variable(value, kind, is_constant=formal.access is ast.AccessControl.readonly)
+        return Variable(converted(value, kind), kind, is_constant=False)
 
 
 def _name_in(target: Any) -> str:
     return target.name if isinstance(target, ast.Identifier) else target.name.name
+
+
+def _copied(value: Any) -> Any:
+    """An array is assigned in place, so it must not be read from itself meanwhile."""
+    return [*map(_copied, value)] if isinstance(value, list) else value
 
 
 def _filled(sizes: Sequence[int], entry: Any) -> Any:
