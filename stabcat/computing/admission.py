@@ -50,11 +50,8 @@ def _reduced(quantity: Quantity, target: Target) -> Target:
     """The core of a pure state, or the state itself if the quantity is better served by that."""
     from ..reduction.cores import least_nullity, reduction_of
 
-    subject, most, frame = (
-        quoted(target.given, 200),
-        quantity.measure.pure,
-        frame_in(target.transcript),
-    )
+    subject, most = quoted(target.given, 200), quantity.measure.most_pure
+    frame = frame_in(target.transcript)
     if (least := least_nullity(target.vector, NEAR_DISTANCE, most)) > most:
         raise _too_much_magic(quantity, target, f"a nullity of at least {least}")
     found = reduction_of(target.vector, NEAR_DISTANCE)
@@ -88,7 +85,7 @@ def _too_much_magic(quantity: Quantity, target: Target, nullity: str) -> InputEr
     can_keep = bool(quantity.measure.mixed) and not (frame and frame.n > MAX_VECTOR_QUBITS)
     return InputError(
         f"{quoted(target.given, 200)} has {size} and {nullity}, but the {_words(quantity)} "
-        f"needs a core of at most {quantity.measure.pure}{way_out * can_keep}."
+        f"needs a core of at most {quantity.measure.most_pure}{way_out * can_keep}."
     )
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
 from ..result_store.result import Result
-from ..stabiliser.state import StabiliserState, paulis_of
+from ..stabiliser.long_ids import long_amplitudes
+from ..stabiliser.pauli import Pauli
 from .summary import headline, term_meaning, whole_generators
 
 _PHASE_GATES = {1: "S", 2: "Z", 3: "S_DAG"}
@@ -28,7 +30,7 @@ def stim_circuits(result: Result) -> str:
         f"# term {place}: state_id {term.state_id}, "
         f"generators {','.join(term.generators if is_shared else whole_generators(result, term))}\n"
         f"# coefficient {term.coefficient.real:.17g}{term.coefficient.imag:+.17g}j\n"
-        + preparation(StabiliserState(result.n, term.state_id))
+        + preparation([*map(Pauli.parse, term.generators)])
         + frame * (not is_shared)
         for place, term in enumerate(result.terms, 1)
     ]
@@ -43,21 +45,22 @@ def stim_circuits(result: Result) -> str:
     ) + "\n".join(blocks)
 
 
-def preparation(state: StabiliserState) -> str:
-    """A circuit that takes |0...0> to exactly the state's amplitudes, global phase included.
+def preparation(rows: Sequence[Pauli]) -> str:
+    """A circuit that takes |0...0> to the state of a reduced check matrix, global phase included.
 
     The support is start + span(shifts), and the phase is a quadratic form in the shifts taken.
     So superpose each shift's leading qubit, put the phases on those qubits, and spread them.
     No gate touches the phase of |start>, which is why the coefficients need no correction.
 
-    >>> print(preparation(StabiliserState.from_generators("-XX", "-ZZ")), end="")
+    >>> print(preparation([Pauli.parse("-XX"), Pauli.parse("-ZZ")]), end="")
     I 0 1
     H 0
     Z 0
     CX 0 1
     X 1
     """
-    n, amplitudes, start = state.n, state.amplitudes, state.support[0]
+    n, amplitudes = len(rows), long_amplitudes(rows)
+    start = int(np.argmax(np.abs(amplitudes) > 1e-9))
 
     def qubits(bits: int) -> list[int]:
         return [qubit for qubit in range(n) if bits >> (n - 1 - qubit) & 1]
@@ -65,7 +68,7 @@ def preparation(state: StabiliserState) -> str:
     def quarter_turns(shift: int) -> int:
         return round(np.angle(amplitudes[start ^ shift]) / (math.pi / 2)) % 4
 
-    shifts = {qubits(row.q)[0]: row.q for row in paulis_of(state) if row.q}
+    shifts = {qubits(row.q)[0]: row.q for row in rows if row.q}
     turns = {leader: quarter_turns(shift) for leader, shift in shifts.items()}
     coupled = [
         (a, b)

@@ -16,6 +16,7 @@ from ..stabiliser.counting import MAX_VECTOR_QUBITS, qubits_of
 from ..stabiliser.density import distance_between
 from .cores import Core, Reduction
 from .frames import on_span
+from .gates.between import Between
 from .gates.choi import Choi
 from .gates.noise import OutputNoise
 from .keep import Keep
@@ -28,6 +29,7 @@ _STEPS: dict[str, Any] = {
     "keep": lambda qubits: Keep.parse(qubits),
     "noise": Noise,
     "choi": Choi,
+    "between": Between,
     "output_noise": OutputNoise,
     "recognition": Recognition,
 }
