@@ -11,6 +11,7 @@ import numpy as np
 from ..result_store.result import Result
 from ..stabiliser.long_ids import long_amplitudes
 from ..stabiliser.pauli import Pauli
+from ..stabiliser.state import StabiliserState, paulis_of
 from .summary import headline, term_meaning, whole_generators
 
 _PHASE_GATES = {1: "S", 2: "Z", 3: "S_DAG"}
@@ -30,7 +31,7 @@ def stim_circuits(result: Result) -> str:
         f"# term {place}: state_id {term.state_id}, "
         f"generators {','.join(term.generators if is_shared else whole_generators(result, term))}\n"
         f"# coefficient {term.coefficient.real:.17g}{term.coefficient.imag:+.17g}j\n"
-        + preparation([*map(Pauli.parse, term.generators)])
+        + _from_rows([*map(Pauli.parse, term.generators)])
         + frame * (not is_shared)
         for place, term in enumerate(result.terms, 1)
     ]
@@ -45,20 +46,25 @@ def stim_circuits(result: Result) -> str:
     ) + "\n".join(blocks)
 
 
-def preparation(rows: Sequence[Pauli]) -> str:
-    """A circuit that takes |0...0> to the state of a reduced check matrix, global phase included.
+def preparation(state: StabiliserState) -> str:
+    """A circuit that takes |0...0> to exactly the state's amplitudes, global phase included.
 
     The support is start + span(shifts), and the phase is a quadratic form in the shifts taken.
     So superpose each shift's leading qubit, put the phases on those qubits, and spread them.
     No gate touches the phase of |start>, which is why the coefficients need no correction.
 
-    >>> print(preparation([Pauli.parse("-XX"), Pauli.parse("-ZZ")]), end="")
+    >>> print(preparation(StabiliserState.from_generators("-XX", "-ZZ")), end="")
     I 0 1
     H 0
     Z 0
     CX 0 1
     X 1
     """
+    return _from_rows(paulis_of(state))
+
+
+def _from_rows(rows: Sequence[Pauli]) -> str:
+    """Of a reduced check matrix, which may have more qubits than a `StabiliserState`."""
     n, amplitudes = len(rows), long_amplitudes(rows)
     start = int(np.argmax(np.abs(amplitudes) > 1e-9))
 
