@@ -7,7 +7,7 @@ have at least the target's value. Whatever makes a gate makes its Choi state too
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from math import inf
 from typing import Any, cast
@@ -15,14 +15,16 @@ from typing import Any, cast
 from ..errors import InputError
 from ..quantities.measures import MEASURES
 from ..quantities.registry import quantity_named
+from ..quantities.robustness import Robustness
 from ..reading.limits import quoted
 from ..result_store.result import Result
 from ..runtime.deadline import Deadline
+from ..targets.frames import frame_in
 from ..targets.gates.noise import channel_state, form_of, noises_among
 from ..targets.target import Kind, Target
 from .admission import admitted, check_steps
 from .batches import compute
-from .inputs import read_input
+from .inputs import check_named_size, read_input
 from .options import Options, check_options, is_scan, steps_asked
 from .resource_states import QUBITS, copies_needed
 
@@ -78,6 +80,7 @@ def find_cost(given: Any, time_limit: float | None, options: Options) -> Cost:
     if is_scan(options):
         raise InputError("The cost is for one state at a time; leave out --each and noise ranges.")
     clock = Deadline(time_limit)
+    check_named_size(Robustness(), given, options)
     read = read_input(given, options)
     target = _target(read, options)
     measures, size, results = _MIXED if target.is_mixed else _PURE, target.n, []
@@ -87,6 +90,8 @@ def find_cost(given: Any, time_limit: float | None, options: Options) -> Cost:
             seconds = clock.remaining / (len(measures) - place + 1)
             results.append(_solved(measure, target, seconds, options, _OF_THE_TARGET))
             size = int(results[0].lower) if measure == "nullity" else size
+            if not frame_in(target.transcript):  # so that a note on a circuit comes only once
+                target = replace(target, transcript=None)
     bounds, best = [], dict.fromkeys(QUBITS, 0)
     for result in results:
         bounds.append(bound := _bound(result, best, clock, options))
@@ -99,7 +104,7 @@ def find_cost(given: Any, time_limit: float | None, options: Options) -> Cost:
 def _target(read: Target, options: Options) -> Target:
     """The state whose cost is asked for. If it is mixed, its robustness is within reach."""
     [steps], subject = steps_asked(options), quoted(read.given, 200)
-    robustness = quantity_named("robustness")()
+    robustness = Robustness()
     if read.kind is Kind.COUNTS:
         raise InputError(
             f"{subject} holds measured counts, but the cost needs a state's numbers; "
@@ -116,7 +121,7 @@ def _target(read: Target, options: Options) -> Target:
             f"{subject} acts on {read.n} qubits, but the cost of a channel that is not unitary is "
             f"bounded for at most {most // 2}, or {most} if it is diagonal."
         )
-    return channel_state(read, noises, form)
+    return channel_state(replace(read, transcript=None), noises, form)
 
 
 def _solved(
