@@ -39,6 +39,7 @@ class Deadline:
         self.interrupted = False
         self._seconds = math.inf if seconds is None else seconds
         self._started = time.monotonic()
+        self._ended = self._seconds
         self._timer: threading.Timer | None = None
         self._previous_handlers: dict[int, Any] = {}
 
@@ -63,6 +64,12 @@ class Deadline:
     def remaining(self) -> float:
         """Seconds left, which is infinite when there is no limit."""
         return 0.0 if self.expired else max(0.0, self._seconds - self.elapsed)
+
+    def remaining_with(self, grace: float) -> float:
+        """Seconds left for winding down, which may go on that long after work had to stop."""
+        if self.expired:
+            self._ended = min(self._ended, self.elapsed)
+        return max(0.0, self._ended + grace - self.elapsed)
 
     def __enter__(self) -> Self:
         if self._seconds < threading.TIMEOUT_MAX:
@@ -89,7 +96,7 @@ class Deadline:
             _leave_closed_terminal()
         elif self.interrupted:
             raise KeyboardInterrupt
-        self.interrupted = True
+        self.interrupted, self._ended = True, min(self._ended, self.elapsed)
         self.flag.fill(1)
         previous: Any = self._previous_handlers.get(number)
         if isinstance(getattr(previous, "__self__", None), Deadline):

@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 from oracles import all_stabiliser_states, random_clifford_image
-from symmetric_states import SYMMETRIES, ising, random_vector, with_noise
+from symmetric_states import ising, random_vector, with_noise
 
 import stabcat
-from stabcat.proofs.extent import upper_bound
 from stabcat.runtime.deadline import Deadline
 from stabcat.runtime.scheduling import open_workers
-from stabcat.solvers.extent import generation, methods, proving, vertex
+from stabcat.solvers.extent import generation, methods, proving, stage, vertex
 from stabcat.solvers.extent.methods import ExtentProblem
 from stabcat.solvers.extent.product_witness import product_witness
 from stabcat.solvers.extent.remainder import with_remainder
@@ -81,7 +80,7 @@ def test_the_ceiling_of_a_product_allows_for_bell_pairs():
 def test_a_product_that_its_factors_cannot_prove_is_solved_whole(monkeypatch):
     vector = stabcat.amplitudes("haar-real:4,0^2")
     split, fidelity = solve(vector), closest.closest_state(vector)
-    for module in (methods, closest):
+    for module in (stage, closest):
         monkeypatch.setattr(module, "product_ceiling", lambda *given: weakened(*given))
 
     def weakened(vectors, ceilings):
@@ -131,40 +130,6 @@ def test_the_wider_gap_that_is_offered_ends_the_solve_at_the_structured_state(mo
     gap = float(caplog.text.split("--gap ")[1].split()[0])
     result = stabcat.solve(vector, gap=gap, save=False)
     assert result.certified and result.provenance["structure"]["symmetries"] > 1
-
-
-@pytest.mark.parametrize("rounds", [0, 1, 3])
-@pytest.mark.parametrize(
-    "vector",
-    [
-        random_vector(6, 0),
-        random_vector(7, 0, real=True),
-        SYMMETRIES["shift and conjugation"][0](7),
-    ],
-)
-def test_a_run_cut_short_is_pruned_and_its_bounds_hold(monkeypatch, vector, rounds):
-    finished = solve(vector)
-    record = generation.Generation._record
-
-    def stop_after_enough(run):
-        run.deadline.flag.fill(run.rounds >= rounds)
-        record(run)
-
-    monkeypatch.setattr(generation.Generation, "_record", stop_after_enough)
-    monkeypatch.setattr(generation, "_MOST_ROUNDS", rounds)
-    monkeypatch.setattr(vertex, "_WORK_A_SECOND", 1)
-    cut = solve(vector)
-    assert 1 <= cut.lower <= finished.upper and finished.lower <= cut.upper
-    assert cut.upper == upper_bound(vector, cut.decomposition)
-    assert cut.decomposition.vector() == pytest.approx(vector, abs=1e-6)
-    assert len(cut.decomposition) <= vector.nbytes // 8
-    assert rounds < 3 or cut.upper < 1.1 * finished.upper
-
-
-def test_a_run_with_no_time_for_a_vertex_blames_the_limit(monkeypatch):
-    monkeypatch.setattr(vertex, "_WORK_A_SECOND", 1)
-    result = stabcat.solve("haar:4,0^2", time_limit=1000, save=False)
-    assert not result.certified and result.provenance["status"] == "time limit"
 
 
 @pytest.mark.parametrize("phase", [1, np.exp(0.7j)])

@@ -10,6 +10,7 @@ from ...fields.arrays import ExactArray, exact_integers
 from ...fields.cyclotomic import IMAGINARY_UNIT, Cyclotomic
 from ...proofs.exact.proof import NotProved
 from ...proofs.exact.states import States
+from ...runtime.deadline import Deadline
 from .answers import MISSING_TERMS
 from .linear import Equations, independent_rows
 
@@ -22,7 +23,9 @@ def float_scale(target: ExactArray, near: np.ndarray) -> complex:
     return complex(overlap / abs(overlap) / np.linalg.norm(target.floats))
 
 
-def exact_coefficients(states: States, target: ExactArray, guess: np.ndarray) -> ExactArray:
+def exact_coefficients(
+    states: States, target: ExactArray, guess: np.ndarray, deadline: Deadline | None = None
+) -> ExactArray:
     """Where the states are dependent, the coefficients stay close to the guess."""
     units, guess = states.units.T, guess / states.norms.floats
     sizes = np.abs(guess) / np.abs(guess).max() + 1e-6
@@ -31,12 +34,12 @@ def exact_coefficients(states: States, target: ExactArray, guess: np.ndarray) ->
         parts = np.concatenate([guess.real, guess.imag])
         solution = Equations(
             exact_integers(matrix), _parts(target), parts, np.tile(sizes, 2)
-        ).solve()
+        ).solve(deadline=deadline)
         real, imag = solution[: len(states)], solution[len(states) :]
         scaled = real.combine(lambda a, b: a + IMAGINARY_UNIT * b, imag)
     else:
         guess = guess if np.iscomplexobj(target.floats) else guess.real
-        scaled = Equations(exact_integers(units), target, guess, sizes).solve()
+        scaled = Equations(exact_integers(units), target, guess, sizes).solve(deadline=deadline)
     return _summing_to(target, states, scaled.combine(mul, states.norms))
 
 

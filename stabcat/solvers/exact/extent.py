@@ -30,11 +30,13 @@ from .answers import (
 from .listings import FastListing
 from .newton import polished
 from .phases import relative_phases
+from .timing import in_time
 from .witness import exact_witness
 
-_DUST = 1e-7
+_NEGLIGIBLE = 1e-7
 # With a gap under this the terms are surely the right ones, and their phases are what they are.
 _SETTLED_GAP = 1e-9
+_QUICK_TERMS = 64
 
 
 def prove(target: Entries, answer: Answer, workers: Workers, deadline: Deadline) -> Outcome:
@@ -52,9 +54,11 @@ def _prove(target: ExactArray, scale: complex, listing: FastListing, answer: Ans
     found, (turned, factor) = answer.decomposition, real_if_possible(target)
     states = States(found.rows())
     if np.iscomplexobj(states.units) or np.iscomplexobj(turned.floats):
-        found, exact, phases = _complex_terms(target, scale, answer)
+        step = partial(_complex_terms, target, scale, answer)
+        found, exact, phases = in_time(listing.deadline, len(found) / _QUICK_TERMS, step)
     else:
-        real = exact_coefficients(states, turned, found.coefficients / scale / complex(factor))
+        guess = found.coefficients / scale / complex(factor)
+        real = exact_coefficients(states, turned, guess, listing.deadline)
         exact, phases = real.map(factor.__mul__), [ONE * x.sign() for x in real.tolist()]
     phases = list(compress(phases, exact.where(bool)))
     terms, exact = nonzero_terms(found, exact, scale)
@@ -74,12 +78,12 @@ def _complex_terms(
     found = answer.decomposition
     for _ in range(2):  # polishing may show that a term is not needed
         sizes = np.abs(found.coefficients)
-        places = np.argsort(-sizes, kind="stable")[: (sizes > _DUST * sizes.max()).sum()]
+        places = np.argsort(-sizes, kind="stable")[: (sizes > _NEGLIGIBLE * sizes.max()).sum()]
         state_ids = tuple(found.state_ids[place] for place in places)
         rows = found.rows()[places]
         floats = polished(rows, found.coefficients[places], target.floats * scale)
         found = Decomposition(found.n, state_ids, floats)
-        if np.abs(floats).min() > _DUST * np.abs(floats).max():
+        if np.abs(floats).min() > _NEGLIGIBLE * np.abs(floats).max():
             break
     try:
         phases = relative_phases(rows, floats, target, scale)

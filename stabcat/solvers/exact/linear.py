@@ -17,10 +17,12 @@ from scipy.linalg import lu_factor, lu_solve, qr
 from ...fields.arrays import ExactArray
 from ...fields.cyclotomic import Cyclotomic, modulus
 from ...proofs.exact.proof import NotProved
+from ...runtime.deadline import Deadline
+from .timing import in_time
 
 _INDEPENDENT = 1e-8
 _BLOCK = 256
-_MOST_UNKNOWNS = 4200
+_QUICK_UNKNOWNS, _MOST_UNKNOWNS = 512, 4200
 FINEST_GRID = 1 << 36
 
 
@@ -52,14 +54,14 @@ class Equations:
         x[self._fixed] = lu_solve(self._factors, self._right.floats - self._matrix.floats @ x)
         return x
 
-    def solve(self, grid: int = FINEST_GRID) -> ExactArray:
+    def solve(self, grid: int = FINEST_GRID, deadline: Deadline | None = None) -> ExactArray:
         steps = np.rint(self._guess[self._free] * grid).astype(np.complex128)
         unit = Cyclotomic.root_of_unity(1, 4)
         free = [Fraction(int(z.real), grid) + Fraction(int(z.imag), grid) * unit for z in steps]
         right = self._right
         if any(free):
             right = right.combine(sub, _times(self._matrix[:, self._free], ExactArray.of(free)))
-        fixed = _solve_square(self._matrix[:, self._fixed], right)
+        fixed = _solve_square(self._matrix[:, self._fixed], right, deadline)
         return ExactArray([*fixed, *free], np.argsort(np.concatenate([self._fixed, self._free])))
 
 
@@ -92,19 +94,31 @@ def require_affordable(unknowns: int) -> None:
         )
 
 
+def _is_rational(matrix: ExactArray) -> bool:
+    return all(value.as_fraction() is not None for value in matrix.values)
+
+
 def _times(matrix: ExactArray, vector: ExactArray) -> ExactArray:
-    if matrix.denominator == 1 and all(v.as_fraction() is not None for v in matrix.values):
+    if matrix.denominator == 1 and _is_rational(matrix):
         return vector.transform(matrix.floats.__matmul__)
     return ExactArray.of(matrix[at].inner(vector) for at in range(len(matrix)))
 
 
-def _solve_square(matrix: ExactArray, right: ExactArray) -> Sequence[Cyclotomic]:
+def _solve_square(
+    matrix: ExactArray, right: ExactArray, deadline: Deadline | None
+) -> Sequence[Cyclotomic]:
     """A rational matrix acts on each power of zeta alone. Other entries become blocks."""
-    size, is_rational = len(matrix), all(v.as_fraction() is not None for v in matrix.values)
+    size, is_rational = len(matrix), _is_rational(matrix)
     order = right.order if is_rational else np.lcm(matrix.order, right.order).item()
-    degree, sides = modulus(order).degree(), right.numerators(order)[right.codes]
-    require_affordable(size if is_rational else size * degree)
-    if is_rational:
+    degree = modulus(order).degree()
+    require_affordable(unknowns := size if is_rational else size * degree)
+    return in_time(deadline, unknowns / _QUICK_UNKNOWNS, _solve_in_integers, matrix, right, order)
+
+
+def _solve_in_integers(matrix: ExactArray, right: ExactArray, order: int) -> list[Cyclotomic]:
+    size, degree = len(matrix), modulus(order).degree()
+    sides = right.numerators(order)[right.codes]
+    if _is_rational(matrix):
         integers = matrix.numerators(8)[:, 0][matrix.codes]
     else:
         roots = (Cyclotomic.root_of_unity(k, order) for k in range(degree))

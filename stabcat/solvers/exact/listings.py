@@ -16,6 +16,7 @@ from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import amplitude_rows
 from ...stabiliser.counting import qubits_of
 from ..overlaps.found import Found, UnfinishedSearch
+from .timing import require_time
 
 # A list that fills up is made again with the next limit. The first is enough to show a bad witness.
 _LIMITS = {1: (1 << 13, 1 << 18), 2: (1 << 16, 1 << 22)}
@@ -34,6 +35,7 @@ class FastListing:
         for limit in _LIMITS[request.array.ndim]:
             keys = self.best(request, limit).keys
             for start in range(0, len(keys), step):
+                require_time(self.deadline)
                 yield amplitude_rows(n, np.ascontiguousarray(keys[start : start + step]))
             if len(keys) < limit:
                 return

@@ -24,6 +24,7 @@ from ...stabiliser.counting import qubits_of
 from .linear import Equations, independent_rows, require_affordable
 from .listings import FastListing
 from .phases import nearby_phase
+from .timing import require_time
 
 _EQUAL, _ROUNDING, _CLEARLY_OVER = 1e-10, 1e-11, 1.001
 # States with less slack than one of these are taken to tie. Those within the last are watched.
@@ -43,6 +44,7 @@ def exact_witness(
     reached = np.vdot([complex(phase) for phase in phases], _values(guess, terms)) / len(terms)
     if not abs(reached) > 0:
         raise NotProved("The numerical witness does not fit the terms.")
+    require_time(listing.deadline)
     face = _Face(guess / (reached if guess.ndim == 1 else reached.real), terms, phases)
     watched = terms[:0] if face.equations(terms[:0]).is_determined else face.near(listing)
     coarsest = _SAFE_GRID if len(guess) >= _DEAR[guess.ndim] else 0
@@ -95,6 +97,7 @@ class _Face:
         slacks = 1 - np.abs(_values(self._guess, watched))
         watched, wanted = watched[np.argsort(slacks)], [complex(phase) for phase in self._phases]
         for count in sorted({int((slacks < tie).sum()) for tie in _TIES}):
+            require_time(listing.deadline)
             equations = self.equations(watched[:count])
             for grid in grids[:1] if equations.is_determined else grids:
                 floats = self._floats(equations.approximate(grid))
@@ -105,7 +108,7 @@ class _Face:
                 # A coarse grid may move it past states that are not watched. Floats tell that fast.
                 is_coarse = grid < _GRIDS[_SAFE_GRID] and not equations.is_determined
                 if not (is_coarse and len(_best_states(floats, _CLEARLY_OVER, 1, listing))):
-                    yield self._exact(equations.solve(grid))
+                    yield self._exact(equations.solve(grid, listing.deadline))
 
     def equations(self, ties: np.ndarray) -> Equations:
         """Those of the terms, and of the ties whose phase can be told."""

@@ -16,31 +16,34 @@ from ...proofs.gap import bounds_meet
 from ...runtime.deadline import Deadline
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
+from .checkpoint import Checkpoints
 from .generation import Generation
 from .remainder import with_remainder
 from .start import Start
 
 
 class Bounds:
-    """`multiplied` says that the last product of witnesses was proved as good as its factors."""
+    """`multiplied` says that the last product of witnesses was proved as good as its factors.
+
+    `history` has the seconds and both bounds after each round.
+    """
 
     def __init__(self, target: np.ndarray, gap: float) -> None:
         self._target, self._wanted = target, gap
-        self._witness, self._lower, self._upper = target, 1.0, np.inf
+        self._witness, self.lower, self.upper = target, 1.0, np.inf
         self._decomposition: Decomposition | None = None
-        self._runs: list[Generation] = []
-        self._history: list[list[float]] = []
+        self._checkpoints: list[Checkpoints] = []
+        self._rounds = self._passes = 0
+        self.history: list[list[float]] = []
         self.multiplied = True
 
     @property
     def meet(self) -> bool:
-        return self._decomposition is not None and bounds_meet(
-            self._lower, self._upper, self._wanted
-        )
+        return self._decomposition is not None and bounds_meet(self.lower, self.upper, self._wanted)
 
     @property
     def gap(self) -> float:
-        return 1 - self._lower / self._upper
+        return 1 - self.lower / self.upper
 
     @property
     def start(self) -> Start | None:
@@ -52,32 +55,31 @@ class Bounds:
     def add_terms(self, rows: np.ndarray, coefficients: np.ndarray, deadline: Deadline) -> None:
         terms = with_remainder(rows, coefficients, self._target, deadline)
         decomposition = Decomposition.from_rows(*terms)
-        if (upper := upper_bound(self._target, decomposition)) < self._upper:
-            self._decomposition, self._upper = decomposition, upper
+        if (upper := upper_bound(self._target, decomposition)) < self.upper:
+            self._decomposition, self.upper = decomposition, upper
 
     def add_witness(self, witness: np.ndarray, ceiling: float) -> None:
-        if (lower := lower_bound(self._target, witness, ceiling)) > self._lower:
+        if (lower := lower_bound(self._target, witness, ceiling)) > self.lower:
             # Scaled so that no state overlaps it by more than 1, and so that <w|target> > 0.
             turn = np.sign(np.vdot(witness, self._target))
-            self._witness, self._lower = witness * turn / np.sqrt(ceiling), lower
+            self._witness, self.lower = witness * turn / np.sqrt(ceiling), lower
 
-    def add_runs(self, runs: list[Generation], exact: bool) -> None:
-        """The bounds of a run's rounds are ours only if it solved this very state, and whole."""
-        self._runs += runs
-        self._history = runs[0].history[:-1] if exact and len(runs) == 1 else []
+    def add_run(self, run: Generation) -> None:
+        self._checkpoints.append(run.checkpoint)
+        self._rounds, self._passes = self._rounds + run.rounds, self._passes + run.prover.passes
 
     def answer(self, deadline: Deadline, details: dict[str, Any]) -> Answer:
-        lower, upper = self._lower, self._upper
+        lower, upper = self.lower, self.upper
         if self._decomposition is None or not lower <= upper * (1 + 1e-11):
             raise SolverError(f"The bounds {lower} and {upper} cross, so neither can be trusted.")
         lower = min(lower, upper)
         if self.meet:
-            for run in self._runs:
-                run.checkpoint.discard()
+            for checkpoint in self._checkpoints:
+                checkpoint.discard()
         details |= {
             "status": "optimal" if self.meet else deadline.reason or "stalled",
-            "rounds": sum(run.rounds for run in self._runs),
-            "exact_passes": sum(run.prover.passes for run in self._runs),
-            "history": [*self._history, [round(deadline.elapsed, 3), lower, upper]],
+            "rounds": self._rounds,
+            "exact_passes": self._passes,
+            "history": [*self.history[:-1], [round(deadline.elapsed, 3), lower, upper]],
         }
         return Answer(upper, lower, upper, self.meet, self._decomposition, self._witness, details)

@@ -7,41 +7,47 @@ every state, which either supplies the rest or proves the lower bound.
 from __future__ import annotations
 
 import weakref
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ...proofs.gap import bounds_meet
 from ...runtime.deadline import Deadline
-from ...runtime.reporting import Progress
 from ...runtime.workers import Workers
 from ..checkpoint import saved_states
 from ..overlaps.found import Found
 from .checkpoint import Checkpoints
 from .climber import Climber
-from .master import MasterSolution, solve_master
+from .master import Master, MasterSolution, without_residual
 from .product_witness import product_witness
 from .proving import Pricing, Prover
+from .rows import Rows
+from .schedule import LOOSEST, TIGHTEST, Schedule
 from .spaces import FullSpace
 from .start import Hint
-from .tolerances import TIGHTEST, Tolerances
 
 # Numbers of states, in units of the space's dimension.
-_KEPT, _ADDED, _PRICED = 1.8, 1.5, 4
+_KEPT, _ADDED, _SPARE, _PRICED, _CROWD = 2.5, 1.5, 0.5, 4, 0.1
+# More are kept with each round, so that the same ones cannot leave and return for ever.
+_MORE_KEPT = 0.05
 _SMALLEST_UNIT = 64
 _MOST_ROUNDS = 1000
 # The rest of the gap is for reducing to a vertex, and for rounding.
 _GAP_SHARE = 0.8
 _PROMISING_PRODUCT = 0.9
+# A solve that goes on from proved bounds starts with a tolerance this much finer than their gap.
+_FINER = 30
+_ROUNDING = 1e-10
 
 
 @dataclass(eq=False)
 class Generation:
     """One run, with the best decomposition and the best proven witness that it has seen.
 
-    That decomposition is `keys` with `coefficients`. `history` has the seconds and both bounds
-    after each round.
+    That decomposition is `keys` with `coefficients`, and proves `upper`. `report` is given the run
+    after each round, and in a long one also a few words on what it is doing.
     """
 
     space: FullSpace
@@ -50,97 +56,135 @@ class Generation:
     workers: Workers
     deadline: Deadline
     checkpoint: Checkpoints
-    report: Progress
+    report: Callable[[Generation, str], None]
     rounds: int = 0
-    history: list[list[float]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         space = self.space
         self.keys, self.coefficients = space.computational, space.vector
-        self.upper = self._estimate = float(np.abs(self.coefficients).sum() ** 2)
+        self.upper = float(np.abs(self.coefficients).sum() ** 2)
         # A cycle would keep a sweep's hundreds of megabytes alive through the next states.
-        tell = partial(Generation._tell, weakref.proxy(self))
+        tell = partial(self.report, weakref.proxy(self))
         self.prover = Prover(
             space, self.price, self.workers, self.deadline, self.checkpoint.folder, tell
         )
         self.lower = self.prover.lower
         self._unit = max(space.dimension, _SMALLEST_UNIT)
         self._climber = Climber(space, self._unit, self.workers, self.deadline)
-        self._solved_tightly = False
+        self._is_sharp = False
         self._settled = 1 + max(self.gap / 4, TIGHTEST)
 
     @property
     def certified(self) -> bool:
-        return self._solved_tightly and bounds_meet(
-            self.lower.value, self._estimate, _GAP_SHARE * self.gap
-        )
+        return self._is_sharp and self._meets(self.lower.value)
 
     def run(self, hint: Hint | None = None, tries_product: bool = True) -> None:
         """Go on from a checkpoint or a hint until certified, stalled or out of time."""
-        tolerances = Tolerances(self.gap, hint and hint.proved_gap)
+        first = LOOSEST
         if hint is not None and hint.witness is not None and hint.proved_gap is not None:
             self.lower.accept(hint.witness, 1.0)
+            first = hint.proved_gap / _FINER
         saved = saved_states(self.checkpoint.states)
         keys = self._first_keys(saved, hint)
         keys = self._with_spanning(self._with_product(keys) if tries_product else keys)
         unfinished = None if saved is None else next(iter(self.checkpoint.witness.load()), None)
         if unfinished is not None:
             self.lower.consider(unfinished, 1.0)
-            keys = self._resume_pass(keys, unfinished, tolerances)
-        self._iterate(keys, tolerances, climbs=True)
+            first = 0.0
+        self._iterate(keys, Schedule(self.gap, first), unfinished)
 
     def polish(self, keys: np.ndarray) -> None:
         """Go on from the states of another method's answer, without climbing."""
-        tolerances = Tolerances(self.gap)
-        tolerances.now = tolerances.tight
-        self._iterate(self._with_spanning(keys), tolerances, climbs=False)
+        self._iterate(self._with_spanning(keys), Schedule(self.gap, 0.0), climbs=False)
 
-    def _resume_pass(
-        self, keys: np.ndarray, witness: np.ndarray, tolerances: Tolerances
-    ) -> np.ndarray:
-        """The master gives the upper bound again. The witness must be the very one of before."""
-        tolerances.now = tolerances.tight
-        master = self._solve_master(keys, tolerances)
-        if self.deadline.expired or not self._would_certify(witness):
-            return keys
-        return self._next_keys(keys, master, self._prove(witness, keys), drops=False)
-
-    def _iterate(self, keys: np.ndarray, tolerances: Tolerances, climbs: bool) -> None:
-        looser = None  # the last witness, if climbing found nothing against it
-        while not (self.deadline.expired or self.certified) and self.rounds < _MOST_ROUNDS:
+    def _iterate(
+        self,
+        keys: np.ndarray,
+        schedule: Schedule,
+        unfinished: np.ndarray | None = None,
+        climbs: bool = True,
+    ) -> None:
+        """`unfinished` is the witness of a pass to resume, which must be the very one of before."""
+        space, centre, latest = self.space, self.space.coordinates(self.lower.centre), None
+        master = Master(space.rows(keys), space.target, self.workers, self.deadline)
+        while not self.deadline.expired and self.rounds < _MOST_ROUNDS:
             self.checkpoint.states.save(keys)
-            before, master = self._estimate, self._solve_master(keys, tolerances)
+            solution, self.rounds = schedule.follow(master, centre), self.rounds + 1
+            self._offer(keys, master.rows, solution.coefficients)
+            if latest is None or not self.deadline.expired:
+                latest = keys, master.rows, solution.coefficients
+            if unfinished is not None:
+                self._sharpen(keys, master, schedule, solution)
+                is_due = self._would_certify(unfinished) and not self.deadline.expired
+                found = self._prove(unfinished, keys) if is_due else Found.nothing(0.0, 1)
+                unfinished = None
+            elif (found := self._price(keys, master, schedule, solution, climbs)) is None:
+                break
             if self.deadline.expired or self.certified:
                 break
-            witness, listed = self.space.lift(master.witness), None
-            if tolerances.is_tight:
-                listed = self.prover.from_last_pass(witness, self._settled)
-            found = Found.nothing(0.0, 1) if listed is None else listed
-            if climbs and listed is None:
-                found = self._climber.violations(witness, keys, tolerances.is_tight)
-            self.lower.consider(witness, max([master.overlaps.max() ** 2, *found.values[:1]]))
-            if tolerances.is_tight and self._is_settled(found):
-                found = self._prove(witness, keys) if listed is None else listed
-                if self._is_settled(found):
-                    break
-            elif tolerances.is_tight and looser is not None and self._would_certify(looser):
-                found = self._prove(looser, keys)
-            else:
-                self.prover.between_rounds()
-            self._record()
-            left = 1 - self.lower.value / self._estimate
-            if self._is_settled(found):
-                looser = witness
-                tolerances.after_none_found()
-            else:
-                looser, crowding = None, min(1.0, 4 * (found.values > 1).sum() / self._unit)
-                tolerances.after_violations(found.ceiling, crowding, left)
-            # Dropping states while the value stands still could bring the same ones back for ever.
-            drops = self._estimate < before * (1 - min(1e-5, max(left, self.gap) / 10))
-            keys = self._next_keys(keys, master, found, drops)
+            self.prover.between_rounds()
+            self.report(self, "")
+            violated = int((found.values > self._settled).sum())
+            schedule.after_pricing(solution, violated > _CROWD * self._unit)
+            centre = solution.witness
+            before, keys = keys, self._next_keys(keys, solution, found, violated)
+            master.change_rows(space.rows(keys), _places(keys, before))
         if not self.certified:
+            if latest is not None:
+                keys, rows, coefficients = latest
+                self._offer(keys, rows, without_residual(rows, space.target, coefficients))
             self.prover.wind_down()
-        self._record()
+        self.report(self, "")
+
+    def _price(
+        self,
+        keys: np.ndarray,
+        master: Master,
+        schedule: Schedule,
+        solution: MasterSolution,
+        climbs: bool,
+    ) -> Found | None:
+        """States for the next round, or None if there is none to be. The last one proves."""
+        could_end = bounds_meet(self.lower.value, solution.cost**2, self.gap)
+        is_sharp = could_end or (schedule.is_final and not schedule.has_moved)
+        if is_sharp:
+            solution = self._sharpen(keys, master, schedule, solution)
+        if self.deadline.expired or self.certified:
+            return None
+        witness, listed = self.space.lift(solution.witness), None
+        if schedule.is_final:
+            listed = self.prover.from_last_pass(witness, self._settled)
+        found = Found.nothing(0.0, 1) if listed is None else listed
+        if climbs and listed is None:
+            found = self._climber.violations(witness, keys, schedule.is_final)
+        self.lower.consider(witness, max([solution.overlaps.max() ** 2, *found.values[:1]]))
+        if not schedule.is_final or found.ceiling > self._settled or self.deadline.expired:
+            return found
+        if not is_sharp:
+            self._sharpen(keys, master, schedule, solution)
+        if not self._would_certify(witness) and schedule.ask_for_more():
+            return found
+        if listed is None:
+            found = self._prove(witness, keys)
+        goes_on = found.ceiling > self._settled or (not self.certified and schedule.ask_for_more())
+        return found if goes_on else None
+
+    def _sharpen(
+        self, keys: np.ndarray, master: Master, schedule: Schedule, solution: MasterSolution
+    ) -> MasterSolution:
+        """Take the terms of a tight solve. Returns the solution whose witness is to be priced."""
+        tight, is_near = schedule.sharpen(master, solution)
+        self._offer(keys, master.rows, tight.coefficients, is_sharp=True)
+        return tight if is_near else solution
+
+    def _offer(
+        self, keys: np.ndarray, rows: Rows, coefficients: np.ndarray, is_sharp: bool = False
+    ) -> None:
+        upper = self.space.cost(rows, coefficients) ** 2
+        if upper < self.upper * (1 + is_sharp * _ROUNDING):
+            self.keys, self.coefficients, self.upper = keys, coefficients, upper
+            self._is_sharp = False
+        self._is_sharp |= is_sharp
 
     def _prove(self, witness: np.ndarray, keys: np.ndarray) -> Found:
         self.checkpoint.save_witness(witness)
@@ -181,51 +225,27 @@ class Generation:
         self.lower.consider(vector, max(found.ceiling, np.abs(vector).max() ** 2))
         return found.keys
 
-    def _solve_master(self, keys: np.ndarray, tolerances: Tolerances) -> MasterSolution:
-        space, columns, guess = self.space, self.space.columns(keys), None
-        if self.rounds:
-            known = dict(zip(map(tuple, self.keys.tolist()), self.coefficients, strict=True))
-            guess = np.array(
-                [known.get(key, 0) for key in map(tuple, keys.tolist())], columns.dtype
-            )
-        centre = space.coordinates(self.lower.centre)
-        master = solve_master(
-            columns, space.target, tolerances.now, self.workers, self.deadline, centre, guess
-        )
-        upper = space.cost(columns, master.coefficients) ** 2
-        # A loose solve leaves a residual that costs far less in the end than `upper` charges. So
-        # terms are kept by an estimate, and only tight ones can certify.
-        estimate = upper if tolerances.is_tight else min(upper, master.cost**2)
-        finished = tolerances.is_tight and master.gap < self.gap
-        if finished or estimate < self._estimate:
-            self.keys, self.coefficients = keys, master.coefficients
-            self._estimate, self._solved_tightly = estimate, tolerances.is_tight
-        self.upper = min(upper, self.upper)
-        self.rounds += 1
-        return master
-
-    def _is_settled(self, found: Found) -> bool:
-        return found.ceiling <= self._settled
+    def _meets(self, lower: float) -> bool:
+        return bounds_meet(lower, self.upper, _GAP_SHARE * self.gap)
 
     def _would_certify(self, witness: np.ndarray) -> bool:
-        return bounds_meet(abs(np.vdot(witness, self.space.vector)) ** 2, self.upper, self.gap / 2)
+        return self._meets(abs(np.vdot(witness, self.space.vector)) ** 2)
 
     def _next_keys(
-        self, keys: np.ndarray, master: MasterSolution, found: Found, drops: bool
+        self, keys: np.ndarray, solution: MasterSolution, found: Found, violated: int
     ) -> np.ndarray:
-        if drops:
-            keys = keys[np.argsort(-master.overlaps)[: int(_KEPT * self._unit)]]
-        wanted = min(_ADDED * self._unit, (found.values > 1).sum() + self._unit / 4)
+        kept = np.argsort(-solution.overlaps)[
+            : int((_KEPT + _MORE_KEPT * self.rounds) * self._unit)
+        ]
+        wanted = min(_ADDED * self._unit, violated + _SPARE * self._unit)
         fresh = self.space.distinct(found.keys)[: int(wanted)]
-        return self._with_spanning(np.concatenate([keys, fresh]))
+        return self._with_spanning(np.concatenate([keys[kept], fresh]))
 
     def _with_spanning(self, keys: np.ndarray) -> np.ndarray:
         return self.space.distinct(np.concatenate([self.space.spanning, keys]))
 
-    def _record(self) -> None:
-        self.history.append([round(self.deadline.elapsed, 3), self.lower.value, self.upper])
-        self._tell()
 
-    def _tell(self, more: str = "") -> None:
-        bounds = f"between {self.lower.value:.8g} and {self.upper:.8g}"
-        self.report(0, f"round {self.rounds}, {bounds}{more}")
+def _places(keys: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Where each key is among the others, or -1."""
+    places = {key: place for place, key in enumerate(map(tuple, among.tolist()))}
+    return np.array([places.get(key, -1) for key in map(tuple, keys.tolist())])

@@ -1,24 +1,28 @@
-"""The best lower bound that a run has proved, and what it can still prove in a hurry."""
+"""The best lower bound that a run has proved, and what it can prove short of an exact pass."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
 
 from ...proofs.extent import lower_bound
 from ...reduction.group import Group
+from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
-from ..overlaps.closest import affordable_ceiling
+from ...stabiliser.amplitudes import amplitude_rows
+from ...stabiliser.counting import qubits_of
+from ..overlaps.found import UnfinishedSearch
+from ..overlaps.search import search, spectral_ceiling
+
+# Each search aims to close this share of what is left of the gap, in the logarithm.
+_STRIDE, _LEAST_GAIN = 0.3, 1e-3
 
 
-@dataclass
-class _Candidate:
-    """A witness, the largest squared overlap seen with it, and the bound if none is larger."""
+class _Candidate(NamedTuple):
+    """A witness that no state is known to overlap by more than 1, and the bound if none does."""
 
     witness: np.ndarray
-    reached: float
     promise: float
 
 
@@ -28,20 +32,25 @@ class LowerBound:
     def __init__(self, target: np.ndarray, group: Group, workers: Workers) -> None:
         self._target, self._group, self._workers = target, group, workers
         self.witness, self.ceiling, self.value = target, 1.0, 1.0
-        self._own = self._candidate(target, np.abs(target).max() ** 2)
-        self._best = _Candidate(target, 1.0, 1.0)
+        self._candidates: list[_Candidate] = []
 
     @property
     def hope(self) -> float:
         """The bound that `centre` would prove."""
-        return max(self._best.promise, self.value)
+        return self._best.promise
 
     @property
     def centre(self) -> np.ndarray:
         """The best witness that no state is known to overlap by more than 1."""
-        if self._best.promise > self.value:
-            return self._best.witness / np.sqrt(self._best.reached)
-        return self.witness / np.sqrt(self.ceiling)
+        return self._best.witness
+
+    @property
+    def _proved(self) -> _Candidate:
+        return _Candidate(self.witness / np.sqrt(self.ceiling), self.value)
+
+    @property
+    def _best(self) -> _Candidate:
+        return max([self._proved, *self._candidates], key=lambda candidate: candidate.promise)
 
     def accept(self, witness: np.ndarray, ceiling: float) -> None:
         """Take a witness whose ceiling has been proved, if it gives a better bound."""
@@ -50,32 +59,51 @@ class LowerBound:
             self.witness, self.ceiling, self.value = witness, ceiling, value
 
     def consider(self, witness: np.ndarray, reached: float) -> None:
-        """Remember the most promising witness, given the largest squared overlap seen with it."""
-        if reached > 0:
-            candidate = self._candidate(witness, reached)
-            self._own = candidate if witness is self._target else self._own
-            self._best = candidate if candidate.promise > self._best.promise else self._best
+        """Remember a witness, given the largest squared overlap that has been seen with it."""
+        if reached > 0 and (promise := lower_bound(self._target, witness, reached)) > self.hope:
+            self._candidates.append(_Candidate(witness / np.sqrt(reached), promise))
 
-    def improve(self, seconds: float) -> None:
-        """Prove what can be proved in about that time.
+    def improve(self, seconds: float, enough: float = 1.0) -> bool:
+        """Prove what can be proved in that time. True if it came to that share of the `hope`."""
+        if self.value == 1:
+            self.accept(self._target, spectral_ceiling(self._target))
+        # A cluster may still be busy with the tasks that were abandoned.
+        threads = self._workers.local
+        with Deadline(seconds) as deadline:
+            while self.value * (1 + _LEAST_GAIN) < enough * self.hope:
+                goal = self.value * (self.hope / self.value) ** _STRIDE
+                witness = self._shortest(goal)
+                try:
+                    found = search(
+                        witness, 1.0, 1, threads, deadline, up_to_symmetry=True, group=self._group
+                    )
+                except UnfinishedSearch:
+                    return False
+                self.accept(witness, found.ceiling)
+                if len(found):
+                    self._correct(found.keys)
+        return True
 
-        A search costs by its threshold over the witness's squared norm, and for a given ratio the
-        target is its own best witness. So others have their turn once that has given all it can.
+    def _shortest(self, goal: float) -> np.ndarray:
+        """A witness that proves the goal unless a state overlaps it by more than 1.
+
+        The shorter it is, the quicker the search. Mixtures of two candidates are candidates too,
+        and an early one is often much shorter than the best.
         """
-        end = monotonic() + seconds
-        for candidate in (self._own, self._best):
-            left = end - monotonic()
-            if left > 0 and candidate.promise > self.value * (1 + 1e-9):
-                witness, useless = (
-                    candidate.witness,
-                    candidate.reached * candidate.promise / self.value,
-                )
-                ceiling = affordable_ceiling(
-                    witness, candidate.reached, self._workers, left, self._group, useless
-                )
-                self.accept(witness, ceiling)
-                if monotonic() < end:  # nothing more can be proved with it
-                    candidate.promise = self.value
+        known = [self._proved, *self._candidates]
+        choices = [w * np.sqrt(goal / promise) for w, promise in known if promise >= goal]
+        for high, more in known:
+            for low, less in known:
+                if less < goal <= more:
+                    share = (goal**0.5 - less**0.5) / (more**0.5 - less**0.5)
+                    choices.append(share * high + (1 - share) * low)
+        return min(choices, key=lambda choice: np.vdot(choice, choice).real)
 
-    def _candidate(self, witness: np.ndarray, reached: float) -> _Candidate:
-        return _Candidate(witness, reached, lower_bound(self._target, witness, reached))
+    def _correct(self, keys: np.ndarray) -> None:
+        """Scale down the candidates that a state, which climbing had missed, overlaps too much."""
+        (state,) = amplitude_rows(qubits_of(len(self._target)), keys)
+        excesses = [max(abs(np.vdot(state, witness)), 1.0) for witness, _ in self._candidates]
+        self._candidates = [
+            _Candidate(witness / excess, promise / excess**2)
+            for (witness, promise), excess in zip(self._candidates, excesses, strict=True)
+        ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +17,6 @@ from ...runtime.reporting import Progress, note, progress
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import keys_of
 from ..answer import Answer
-from ..overlaps.products import product_ceiling
 from ..overlaps.search import search
 from ..overlaps.sweep import Sweep
 from .bounds import Bounds
@@ -26,6 +24,7 @@ from .checkpoint import Checkpoints
 from .generation import Generation
 from .proving import Pricing
 from .spaces import FullSpace, SymmetricSpace
+from .stage import Stage
 from .start import Start, hint_for
 from .vertex import to_vertex
 
@@ -116,6 +115,7 @@ class ExtentProblem:
     ) -> None:
         """Solve each factor, and offer the products of their terms and witnesses to the bounds."""
         start, runs = bounds.start or self.start, []
+        stage, proved_gap = Stage(self.target, structure, bounds, report), bounds.gap
         for which, (factor, group) in enumerate(
             zip(structure.factors, structure.groups, strict=True)
         ):
@@ -130,26 +130,20 @@ class ExtentProblem:
                 checkpoints=folder,
                 when_done=checkpoint.keep_pass,
             )
-            means = (self.workers, self.deadline, checkpoint, report)
+            means = (self.workers, self.deadline, checkpoint, partial(stage.show, which))
             runs.append(Generation(space, price, self.gap / len(structure.factors), *means))
             if support is not None:
                 runs[-1].polish(support)
             else:
-                proved_gap = None if start is self.start else bounds.gap
-                hint = hint_for(start, proved_gap, structure, which, space) if start else None
+                proved = None if start is self.start else proved_gap
+                hint = hint_for(start, proved, structure, which, space) if start else None
                 runs[-1].run(hint, tries_product=sweep is None)
+            bounds.add_run(runs[-1])
+        bounds.multiplied = stage.offer_witness() <= 1 + self.gap / 10
         rows, coefficients = self._product_terms(runs)
-        witnesses, ceilings = (
-            [run.lower.witness for run in runs],
-            [run.lower.ceiling for run in runs],
-        )
-        ceiling = product_ceiling(witnesses, ceilings)
         bounds.add_terms(
             structure.embedding.lift(rows), structure.scale * coefficients, self.deadline
         )
-        bounds.add_witness(structure.join(witnesses), ceiling)
-        bounds.add_runs(runs, exact=structure.error < ROUNDING)
-        bounds.multiplied = ceiling <= prod(ceilings) * (1 + self.gap / 10)
 
     def _product_terms(self, runs: list[Generation]) -> tuple[np.ndarray, np.ndarray]:
         terms = (run.space.terms(run.keys, run.coefficients, self.deadline) for run in runs)

@@ -15,7 +15,7 @@ from ...reduction.realness import ROUNDING
 from ...reduction.structure import find_structure
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
-from ..overlaps.closest import WIND_DOWN_SECONDS, closest_state
+from ..overlaps.closest import closest_state
 from ..overlaps.found import Found, UnfinishedSearch
 from ..overlaps.pace import Pace
 from .listing import Listing
@@ -26,7 +26,10 @@ from .spaces import FullSpace
 _PRICING_FLOOR = 0.9995
 # A pass over ten complex qubits is worth two thirds more time if that makes it the only one.
 _LISTING_FLOOR, _LISTED = 0.98, 4
-_LIVE_BOUND_SHARE, _LEAST_SECONDS = 0.02, 0.05
+_LIVE_BOUND_SHARE, _LEAST_SECONDS = 0.04, 0.05
+# A bound within this share of the best hoped for is all that a run in progress needs.
+_CLOSE = 0.92
+_WIND_DOWN_SECONDS = 1.0
 _INSURANCE_SHARE, _MOST_INSURANCE_SECONDS = 0.15, 300.0
 _COSTLY_PASS_QUBITS, _LONG_TASK_QUBITS = 9, 10
 _SIMPLIFIED_QUBITS, _NEARLY = 8, 1e-4
@@ -63,6 +66,7 @@ class Prover:
         self._premium = min(_INSURANCE_SHARE * limit, _MOST_INSURANCE_SECONDS)
         self._insures = self.space.n >= _COSTLY_PASS_QUBITS and limit < inf
         self._insured, self._refreshed = False, self.deadline.elapsed
+        self._least_seconds = _LEAST_SECONDS
         self.listing: Listing | None = None
 
     def exact_pass(self, witness: np.ndarray, limit: int) -> Found:
@@ -128,13 +132,15 @@ class Prover:
         """Keep the bound that is shown alive, at a small share of the time."""
         self._insure_if_late()
         seconds = (self.deadline.elapsed - self._refreshed) * _LIVE_BOUND_SHARE
-        if seconds > _LEAST_SECONDS and not self.deadline.expired:
-            self.lower.improve(min(seconds, self.deadline.remaining))
+        if seconds > self._least_seconds and not self.deadline.expired:
+            if not self.lower.improve(min(seconds, self.deadline.remaining), _CLOSE):
+                self._least_seconds = 2 * seconds  # the search that it gave up starts afresh
             self._refreshed = self.deadline.elapsed
 
     def wind_down(self) -> None:
-        if not self._insured:
-            self.lower.improve(WIND_DOWN_SECONDS / 2)
+        seconds = min(self.deadline.remaining_with(_WIND_DOWN_SECONDS), _WIND_DOWN_SECONDS)
+        if seconds > 0 and not self._insured:
+            self.lower.improve(seconds)
 
     def _insure_if_late(self) -> None:
         if self.deadline.remaining < 2 * self._premium:
@@ -143,7 +149,7 @@ class Prover:
     def _insure(self) -> None:
         """Once, spend a share of a time limit on a lower bound."""
         seconds = min(self._premium, self.deadline.remaining)
-        if self._insures and not self._insured and seconds > WIND_DOWN_SECONDS / 2:
+        if self._insures and not self._insured and seconds > _WIND_DOWN_SECONDS:
             self._insured = True
             self.tell(", proving a lower bound")
             self.lower.improve(seconds)

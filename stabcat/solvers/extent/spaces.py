@@ -12,10 +12,13 @@ from ...stabiliser.amplitudes import amplitude_rows, identify_rows, keys_of
 from ...stabiliser.counting import qubits_of
 from ..overlaps.found import first_occurrences
 from ..overlaps.neighbours import overlap_table, state_names
+from .rows import DenseRows, Rows, StateRows
 from .vertex import to_vertex
 
 # A residual this large is a loose solve's. The terms at hand may be dear ways to make up for it.
 _LOOSE = 1e-6
+# With fewer qubits BLAS is as quick as the kernels, and Numba need not start.
+_COMPACT_QUBITS = 6
 
 
 class FullSpace:
@@ -51,6 +54,12 @@ class FullSpace:
     def columns(self, keys: np.ndarray) -> np.ndarray:
         return self.amplitudes(keys)
 
+    def rows(self, keys: np.ndarray) -> Rows:
+        """The columns, as the master takes them."""
+        if self.n >= _COMPACT_QUBITS:
+            return StateRows(self.n, keys, self.real)
+        return DenseRows(self.columns(keys))
+
     def distinct(self, keys: np.ndarray) -> np.ndarray:
         """The keys, in order, without those whose column has come before."""
         return keys[np.sort(first_occurrences(keys))]
@@ -61,9 +70,10 @@ class FullSpace:
     def lift(self, coordinates: np.ndarray) -> np.ndarray:
         return coordinates
 
-    def cost(self, columns: np.ndarray, coefficients: np.ndarray) -> float:
+    def cost(self, rows: Rows, coefficients: np.ndarray) -> float:
         """The 1-norm once computational states have made up for the residual."""
-        return float(np.abs(coefficients).sum() + np.abs(self._missed(columns, coefficients)).sum())
+        missed = self.lift(self.target - rows.total(coefficients))
+        return float(np.abs(coefficients).sum() + np.abs(missed).sum())
 
     def terms(
         self, keys: np.ndarray, coefficients: np.ndarray, deadline: Deadline
@@ -73,7 +83,7 @@ class FullSpace:
         Its keys begin with the `spanning` ones.
         """
         rows = self.amplitudes(keys)
-        if np.linalg.norm(missed := self._missed(rows, coefficients)) > _LOOSE:
+        if np.linalg.norm(missed := self._missed(rows, coefficients)) > _LOOSE or deadline.expired:
             coefficients = coefficients + np.pad(missed, (0, len(rows) - len(missed)))
         kept, coefficients = to_vertex(rows, coefficients, self.vector, deadline)
         return rows[kept], coefficients
@@ -99,6 +109,9 @@ class SymmetricSpace(FullSpace):
     def columns(self, keys: np.ndarray) -> np.ndarray:
         return self.amplitudes(keys) @ self._adjoint
 
+    def rows(self, keys: np.ndarray) -> Rows:
+        return DenseRows(self.columns(keys), real_part=self.group.conjugates)
+
     def distinct(self, keys: np.ndarray) -> np.ndarray:
         names, first = np.unique(state_names(self._table, keys), return_index=True)
         return keys[np.sort(first[names > 0])]  # the average of some states is zero
@@ -116,7 +129,10 @@ class SymmetricSpace(FullSpace):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Averages over one level at a time, shortening as it goes: n! terms never appear."""
         columns = self.columns(keys)
-        if np.linalg.norm(missed := self._missed(columns, coefficients)) > _LOOSE:
+        if (
+            np.linalg.norm(missed := self._missed(columns, coefficients)) > _LOOSE
+            or deadline.expired
+        ):
             keys = np.concatenate([keys, self.computational])
             columns = np.concatenate([columns, self._adjoint])
             coefficients = np.concatenate([coefficients, missed])

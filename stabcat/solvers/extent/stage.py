@@ -1,0 +1,52 @@
+"""The bounds that a solve of a structured state's factors puts on the state as given."""
+
+from __future__ import annotations
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from math import prod
+
+import numpy as np
+
+from ...reduction.structure import Structure
+from ...runtime.reporting import Progress
+from ..overlaps.products import product_ceiling
+from .bounds import Bounds
+from .generation import Generation
+
+# What shortening the terms may add to the upper bound.
+_ROUNDING = 1e-9
+
+
+class Stage:
+    """Shows only bounds that would be saved, or bettered, if the run ended at that moment."""
+
+    def __init__(
+        self, target: np.ndarray, structure: Structure, bounds: Bounds, report: Progress
+    ) -> None:
+        self._structure, self._bounds, self._report = structure, bounds, report
+        self._witnesses, self._ceilings = list(structure.factors), [1.0] * len(structure.factors)
+        self._uppers = [float(np.abs(factor).sum() ** 2) for factor in structure.factors]
+        self._missed = np.abs(target - structure.scale * structure.join(self._witnesses)).sum()
+
+    def show(self, which: int, run: Generation, more: str = "") -> None:
+        """Hear from the run on one factor. Without `more` to tell, a round has ended."""
+        self._uppers[which], best = run.upper, run.lower
+        if best.witness is not self._witnesses[which] or best.ceiling != self._ceilings[which]:
+            self._witnesses[which], self._ceilings[which] = best.witness, best.ceiling
+            self.offer_witness()
+        norm = abs(self._structure.scale) * np.sqrt(prod(self._uppers)) + self._missed
+        lower, upper = self._bounds.lower, min(float(norm**2) * (1 + _ROUNDING), self._bounds.upper)
+        if not more:
+            self._bounds.history.append([round(run.deadline.elapsed, 3), lower, upper])
+        shown = f"between {_rounded(lower, ROUND_FLOOR)} and {_rounded(upper, ROUND_CEILING)}"
+        self._report(0, f"round {run.rounds}, {shown}{more}")
+
+    def offer_witness(self) -> float:
+        """Returns by what factor the product's ceiling exceeds that of its factors."""
+        ceiling = product_ceiling(self._witnesses, self._ceilings)
+        self._bounds.add_witness(self._structure.join(self._witnesses), ceiling)
+        return ceiling / prod(self._ceilings)
+
+
+def _rounded(bound: float, direction: str) -> str:
+    return f"{float(Context(8, direction).create_decimal(bound)):.8g}"
