@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "stabcat" / "datasets" / "atlas_results"
 # What keeps the whole atlas quick to verify, and a rank quick to prove minimal.
 ROBUST_QUBITS, RANKED_QUBITS, RANK_SECONDS = 7, 6, 10
-PROVED_POWER = 4
+PROVED_QUBITS = 4
 GATES = [
     *("t", "cs", "ch", "ct", "ccx", "cswap", "qft:2", "qft:3", "fsim:pi/2,pi/6", "fsim:pi/4,pi/6"),
     *("adder:1", "adder:2", *(f"c{k}{gate}" for gate in "zs" for k in range(2, 10))),
@@ -48,8 +48,9 @@ def named_states() -> Iterator[tuple[str, int, str]]:
 def measures_of(
     state: Any, n: int, family: str, robust_qubits: int, **names: Any
 ) -> Iterator[Entry]:
-    # The extent of a power is a power, and proving a large one exactly is slow and adds nothing.
-    exact = isinstance(state, str) and not (family == "power" and n > PROVED_POWER)
+    # A power's extent is a power, and the search for a large C^kS state's exact value is slow.
+    is_slow = n > PROVED_QUBITS and (family == "power" or str(state).endswith("s"))
+    exact = isinstance(state, str) and not is_slow
     yield Entry(stabcat.solve, state, family, {"exact": exact, **names})
     others = [stabcat.fidelity, stabcat.entropy, stabcat.nullity]
     for function in others + [stabcat.robustness] * (n <= robust_qubits):
