@@ -101,7 +101,7 @@ def _catalogues(home: Path) -> None:
 
 def _extent(home: Path) -> None:
     _solve_and_verify(home, Extent("sweep"), _generic(2), _generic(2, real=True))
-    _solve_and_verify(home, Extent("search"), _generic(4), _generic(4, real=True))
+    _solve_and_verify(home, Extent("search"), _generic(4), _generic(6), _generic(6, real=True))
 
 
 def _fidelity(home: Path) -> None:
