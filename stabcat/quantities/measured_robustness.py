@@ -74,20 +74,17 @@ class MeasuredRobustness(Measured):
         from ..solvers.counts.witness import choose_witness
 
         assert target.counts is not None
-        shots, status = Shots.of(target.counts), measured.FINISHED
+        shots, findings = Shots.of(target.counts), dict[str, Any](consistent=True)
         choosing, judging = split(shots, self.seed)
         with ONE_BLAS_THREAD:
-            # This test sees all the shots, but it can only take a bound away.
-            if are_consistent(shots, self.systematic):
-                prediction = Prediction(
-                    choosing, judging.per_basis, self.confidence, self.systematic
-                )
-                choice = choose_witness(prediction, resources.workers, resources.deadline)
-                witness = matrix_of(choice.weights) * 2**shots.n
-                findings: dict[str, Any] = {"consistent": True}
-                status = (resources.deadline.reason or status) if choice.is_cut_short else status
-            else:
-                witness = np.eye(2**shots.n)
+            prediction = Prediction(choosing, judging.per_basis, self.confidence, self.systematic)
+            weights, is_cut_short = choose_witness(
+                prediction, resources.workers, resources.deadline
+            )
+            witness = matrix_of(weights) * 2**shots.n
+            # This test sees all the shots, so it comes second and can only take the bound away.
+            if not are_consistent(shots, self.systematic):
+                witness, is_cut_short = np.eye(2**shots.n), False
                 findings = {
                     "consistent": False,
                     "least_systematic": least_systematic(shots, self.systematic),
@@ -96,6 +93,7 @@ class MeasuredRobustness(Measured):
             judgement = judge(witness, choosing, judging, self.confidence)
         bound = judgement.allowing(self.systematic)
         findings["critical_systematic"] = judgement.critical_systematic
+        status = (resources.deadline.reason or "cut short") if is_cut_short else measured.FINISHED
         details = {"method": "split shots", "solver": "augmented Lagrangian", "status": status}
         parts = Decomposition.empty(shots.n), witness, details
         statistics = self.statistics_of(shots) | findings

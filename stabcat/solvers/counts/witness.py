@@ -35,7 +35,6 @@ class Choice(NamedTuple):
     """Pauli weights that no stabiliser state values beyond +-1."""
 
     weights: np.ndarray
-    rounds: int
     is_cut_short: bool
 
 
@@ -43,7 +42,7 @@ def choose_witness(prediction: Prediction, workers: Workers | None, deadline: De
     n = prediction.shots.n
     best, rounds = np.eye(1, 4**n)[0], 0
     if not prediction.per_shot.any():
-        return Choice(best, rounds, False)
+        return Choice(best, False)
     master, weights = _Master(prediction), prediction.means
     with progress("Choosing a witness") as report:
         while rounds < _MOST_ROUNDS and not deadline.expired:
@@ -59,10 +58,10 @@ def choose_witness(prediction: Prediction, workers: Workers | None, deadline: De
             rounds += 1
             report(rounds, f"round {rounds}")
             tolerance = _TOLERANCE * max(prediction.spread(best), master.least_spread)
-            if rounds > 3 and bound(weights) - bound(best) < tolerance:
-                return Choice(best, rounds, False)
+            if rounds > 3 and max(bound(weights) - bound(best), master.shortfall) < tolerance:
+                return Choice(best, False)
             weights = master.improved(weights if rounds > 1 else scaled, found.keys, deviations)
-    return Choice(best, rounds, rounds < _MOST_ROUNDS)
+    return Choice(best, rounds < _MOST_ROUNDS)
 
 
 class _Master:
@@ -73,6 +72,7 @@ class _Master:
         self.keys = keys_of(self.n, range(1 << self.n))
         self.multipliers = np.zeros(len(self.keys))
         self.penalty = _FIRST_PENALTY / 2**self.n
+        self.shortfall = np.inf  # what is lost where a multiplier has pressed too hard
         self.is_needed = np.ones(len(self.keys), bool)
         # A witness near the identity has almost no spread, and would ask for an endless stake.
         self.least_spread = 1 / np.sqrt(prediction.sizes.sum())
@@ -103,7 +103,9 @@ class _Master:
         step = minimize(lagrangian, start, jac=True, method="L-BFGS-B", options=options).x
         weights = weights + scales * step
         self.multipliers = pressures(weights)
-        self.is_needed = (self.multipliers != 0) | (np.abs(rows @ weights) > 1 - _SLACK)
+        slacks = np.maximum(1 - np.abs(rows @ weights), 0)
+        self.shortfall = float(np.abs(self.multipliers) @ slacks)
+        self.is_needed = (self.multipliers != 0) | (slacks < _SLACK)
         return weights
 
     def _rows_with(self, new_keys: np.ndarray) -> csr_array:
