@@ -105,7 +105,7 @@ def test_a_channel_may_cost_more_than_its_choi_state():
 
 @pytest.mark.parametrize(("qubits", "rank"), [(1, 2), (2, 1), (2, 2)])
 def test_cliffords_on_either_side_change_nothing(qubits, rank):
-    """This also compares the diagonal form with the Choi state, in a frame that hides its blocks."""
+    """This also compares the diagonal form with the Choi state, whose blocks are hidden."""
     for kraus in random_diagonal_channel(qubits, rank, 5), random_channel(qubits, rank, 5):
         turned = clifford(qubits, 1) @ kraus @ clifford(qubits, 2)
         assert solved(turned).value == pytest.approx(solved(kraus).value, rel=2e-6)
