@@ -12,8 +12,8 @@ from ...stabiliser.pauli_action import apply_pauli, spectrum
 from .dictionary import spans
 from .frames import TOLERANCE
 
-# Angles are rounded to Cliffords' off the halfway points, where the common gates have theirs.
-_OFF_CENTRE = 0.0137
+# Angles are rounded to Cliffords' just off the points where the common gates have theirs.
+_OFF_CENTRE = 1.37e-8
 
 
 def diagonal_frame(vector: np.ndarray) -> Embedding:
@@ -26,13 +26,14 @@ def diagonal_frame(vector: np.ndarray) -> Embedding:
     return frame.after(_in_cells(frame.restrict(vector)))
 
 
-def exchangeable(vector: np.ndarray, first: int, second: int) -> bool:
+def exchangeable(vector: np.ndarray, first: int, second: int, tolerance: float = TOLERANCE) -> bool:
     order = exchange_order(qubits_of(len(vector)), first, second)
-    return bool(np.linalg.norm(vector - vector[order]) <= TOLERANCE)
+    return bool(np.linalg.norm(vector - vector[order]) <= tolerance)
 
 
-def cells_of(vector: np.ndarray) -> int:
-    return sum(exchangeable(vector, i, i + 1) << i for i in range(qubits_of(len(vector)) - 1))
+def cells_of(vector: np.ndarray, tolerance: float = TOLERANCE) -> int:
+    bits = range(qubits_of(len(vector)) - 1)
+    return sum(exchangeable(vector, bit, bit + 1, tolerance) << bit for bit in bits)
 
 
 def _without_idle_qubits(vector: np.ndarray) -> Embedding:
@@ -63,13 +64,16 @@ def _without_clifford_part(vector: np.ndarray) -> Embedding:
 
 
 def _clifford_near(vector: np.ndarray) -> np.ndarray:
-    """The diagonal Clifford that is closest where at most two bits are set."""
+    """The diagonal Clifford that is close where at most two bits are set.
+
+    It leaves each qubit a positive angle, so that all rotations have the same witness.
+    """
     bits = 1 << np.arange(qubits_of(len(vector)))
     singles = vector[bits] / vector[0]
     doubles = np.triu(
         np.angle(vector[bits[:, None] | bits] / vector[0] / np.outer(singles, singles)), 1
     )
-    form = np.diag(np.rint(np.angle(singles) / (np.pi / 2) - _OFF_CENTRE))
+    form = np.diag(np.floor(np.angle(singles) / (np.pi / 2) + _OFF_CENTRE))
     form = (form + 2 * np.rint(doubles / np.pi - _OFF_CENTRE)).astype(int)
     x = np.sign(np.arange(len(vector))[:, None] & bits)
     return POWERS_OF_I[(x @ form * x).sum(axis=1) % 4]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
@@ -17,11 +17,13 @@ from ...runtime.reporting import Progress, progress
 from ...runtime.workers import Workers
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
+from .diagonals import cells_of
 from .generation import Generation, Sum
 from .structure import Structure
 from .terms import written_out
 
 _FACTOR_GAP = 0.02  # as a share of the product's
+_NEARLY_SYMMETRIC = 1e-5  # for a witness, which the master gives to few digits
 
 
 @dataclass(eq=False)
@@ -83,7 +85,11 @@ class GateProblem:
             own = self._sum_for(Structure.of(vector + 0j, structure.form), gap, report)
             places = places_in_factor(len(structure.core), mask)
             parts.append(Sum(own.rows[:, places], own.coefficients, own.witness[places]))
-        return reduce(_times, parts)
+        product, dictionary = reduce(_times, parts), structure.dictionary
+        if not dictionary.is_diagonal:
+            return product
+        dictionary = replace(dictionary, cells=cells_of(product.witness, _NEARLY_SYMMETRIC))
+        return product._replace(witness=dictionary.lift(dictionary.coordinates(product.witness)))
 
 
 def _times(first: Sum, second: Sum) -> Sum:

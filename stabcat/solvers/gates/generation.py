@@ -6,7 +6,7 @@ widest finds none does an exhaustive search either supply the rest or prove the 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from ...runtime.reporting import Progress
 from ...runtime.workers import Workers
 from ..extent.master import solve_master
 from ..extent.tolerances import Tolerances
+from .diagonals import cells_of
 from .dictionary import Dictionary
 from .search import Found, Search
 
@@ -146,19 +147,28 @@ class Generation:
                 break
         if may_be_last and not (violations or is_complete):
             self.passes += 1
-            search = Search(self.dictionary, witness, self._settled, int(_ADDED * self._unit))
+            search = self._search(witness, self._settled)
             found = search.exhaustive(
                 self.workers, self.deadline, lambda _: self._tell(", proving")
             )
         self._consider(witness, found, reached)
         return found
 
+    def _search(self, witness: np.ndarray, floor: float, limit: int | None = None) -> Search:
+        """A product's witness may have more symmetry than its gate."""
+        dictionary = self.dictionary
+        if dictionary.is_diagonal:
+            dictionary = replace(dictionary, cells=cells_of(witness, 0.0) | dictionary.cells)
+        return Search(dictionary, witness, floor, limit or int(_ADDED * self._unit))
+
     def _beam(self, witness: np.ndarray, floor: float, width: int) -> Found:
-        search = Search(self.dictionary, witness, floor, int(_ADDED * self._unit))
+        search = self._search(witness, floor)
         return search.beam(width * self._unit, self._generator)
 
     def _consider(self, witness: np.ndarray, found: Found, reached: float) -> None:
         value, reached = abs(np.vdot(witness, self.target)), max([reached, *found.sizes[:1]])
+        if (excess := np.abs(found.rows @ self._centre.conj()).max(initial=1)) > 1:
+            self._centre, self._hope = self._centre / excess, self._hope / excess**2
         if (hope := (value / reached) ** 2) > self._hope:
             self._centre, self._hope = witness / reached, hope
         if (lower := float(value / found.ceiling) ** 2) > self.lower:
@@ -171,7 +181,7 @@ class Generation:
         floor = float(np.linalg.norm(witness))
         while floor > self._settled and not deadline.expired:
             floor = max(floor * _FLOOR_STEP, self._settled)
-            found = Search(self.dictionary, witness, floor, 1).exhaustive(self.workers, deadline)
+            found = self._search(witness, floor, 1).exhaustive(self.workers, deadline)
             self._consider(witness, found, 1.0)
             if len(found.sizes):
                 return
