@@ -57,7 +57,7 @@ class Dictionary:
     @cached_property
     def supports(self) -> list[Supports]:
         if self.is_diagonal:
-            return [Supports(np.arange(self.length)[None], 0)]
+            return [Supports(np.arange(self.length, dtype=np.uint16)[None], 0)]
         every = [_supports(self.qubits, r) for r in range(self.qubits - self.controls + 1)][::-1]
         if not self.controls:
             return every
@@ -135,4 +135,4 @@ def _supports(k: int, r: int) -> Supports:
     inputs = (within[:, :, None] ^ cosets[:, None]) << k  # [space, input, block]
     outputs = cosets[:, maps, None] ^ within[:, None, None]  # [space, map, block, output]
     places = inputs[:, None, None, :, :, None] | outputs[None, :, :, None]
-    return Supports(places.reshape(-1, 1 << k + r), r)
+    return Supports(places.reshape(-1, 1 << k + r).astype(np.uint16, order="C"), r)

@@ -13,11 +13,10 @@ from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import POWERS_OF_I
 from ...stabiliser.counting import qubits_of
 from .dictionary import Dictionary, Supports, spans
-from .tree import CELLS, CHOICES, ROOT, SPAN, children, children_above, quarter_turns
+from .tree import CELLS, CHOICES, ROOT, SPAN, children, children_above, quarter_turns, sums_over
 
 _ENTRIES_AT_ONCE = 60_000  # so that the nodes of one call stay in the cache
 _ENTRIES_OF_A_TASK = 64
-_SUPPORTS_A_PLACE = 30  # a beam passes over a kind of support that outnumbers its places by more
 _NO_LIMIT = 1 << 20
 
 
@@ -77,14 +76,10 @@ class Search:
         """
         dropped = 0.0
         for supports in self._dictionary.supports:
-            if len(supports.places) > _SUPPORTS_A_PLACE * width:
-                dropped = np.inf
-                continue
-            supports = supports if self._dictionary.cells else _shuffled(supports, generator)
-            norms = np.abs(self._vector)[supports.places].sum(axis=1)
-            norms /= np.sqrt(supports.places.shape[1])
-            roots, _, cut = _best(np.arange(len(norms)), norms, width)
-            nodes, dropped = self._roots(supports, roots), max(dropped, cut)
+            roots, _, cut = _best(*self._roots_above(supports), width)
+            some = supports._replace(places=supports.places[roots])
+            some = some if self._dictionary.cells else _shuffled(some, generator)
+            nodes, dropped = self._roots(some, np.arange(len(roots))), max(dropped, cut)
             while len(nodes.marks) and nodes.size > 1:
                 picks, cut = self._best_children(nodes, width)
                 nodes, dropped = nodes.below(picks), max(dropped, cut)
@@ -100,6 +95,12 @@ class Search:
                 picks, bounds, cut = _best(picks, bounds, width)
         picks, _, last_cut = _best(picks, bounds, width)
         return np.sort(picks), max(cut, last_cut)
+
+    def _roots_above(self, supports: Supports) -> tuple[np.ndarray, np.ndarray]:
+        """The supports whose 1-norms exceed the floor, and those norms."""
+        sizes = np.abs(self._vector) / np.sqrt(supports.places.shape[1])
+        norms = sums_over(sizes, supports.places)
+        return (roots := np.flatnonzero(norms > self._floor)), norms[roots]
 
     def _roots(self, supports: Supports, roots: np.ndarray) -> _Nodes:
         places = np.ascontiguousarray(supports.places[roots].T)
@@ -131,8 +132,9 @@ class Search:
                     yield from split(some, levels - 1)
 
         for supports in self._dictionary.supports:
-            for start, stop in _ranges(*supports.places.shape):
-                yield from split(self._roots(supports, np.arange(start, stop)), 2)
+            roots, _ = self._roots_above(supports)
+            for start, stop in _ranges(len(roots), supports.places.shape[1]):
+                yield from split(self._roots(supports, roots[start:stop]), 2)
 
     def _descend(self, nodes: _Nodes, deadline: Deadline) -> None:
         if nodes.size == 1:

@@ -27,6 +27,19 @@ ROOT, SPAN, CELLS, CHOICES = range(4)
 _CHOICE_BITS, _LANES = 12, 64
 
 
+@kernel
+def sums_over(sizes: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The sum of the sizes at each row of places."""
+    sums = np.empty(len(places))
+    for row in range(len(places)):
+        even = odd = 0.0
+        for column in range(0, places.shape[1], 2):
+            even += sizes[places[row, column]]
+            odd += sizes[places[row, column + 1]]
+        sums[row] = even + odd
+    return sums
+
+
 @inner_kernel
 def _child_norms(
     parts: np.ndarray, start: int, lanes: int, turn: int, table: np.ndarray, means: np.ndarray
