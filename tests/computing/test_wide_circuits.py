@@ -146,7 +146,7 @@ def on(count):
         (stabcat.solve, wide(f"R_X(0.2) {on(31)}"), "40 qubits and its magic spans 31 of them"),
         (stabcat.solve, wide(f"R_X(0.5000001) {on(31)}"), "write it with pi"),
         (stabcat.solve, wide(f"R_X(0.2) {on(12)}"), "spans 12 of them, and the nullity 12"),
-        (stabcat.solve, f"H {on(1001)}\n", "1001 qubits, but stabcat handles at most 1000"),
+        (stabcat.solve, f"H {on(1001)}\n", "1001 qubits and its magic spans 0 .* most 1000"),
         (stabcat.amplitudes, wide(T_STATES), "40 qubits"),
         (stabcat.state, wide("H 0"), "40 qubits"),
         (lambda text: stabcat.sparsify(text, 0.1), wide(T_STATES), "40 qubits"),
@@ -180,3 +180,8 @@ def test_a_large_nullity_is_refused_from_a_slice_but_a_small_one_never():
 def test_a_note_names_gate_if_the_state_has_lost_the_magic(text, is_noted, caplog):
     stabcat.nullity(text)
     assert ("--gate" in caplog.text) == is_noted
+
+
+def test_a_circuit_read_as_a_gate_has_no_frame(caplog):
+    assert stabcat.nullity("H 0\nCCX 0 1 2", gate=True).value == 3
+    assert not caplog.text

@@ -89,7 +89,7 @@ def test_a_wide_state_has_its_core_s_value(measure, tmp_path):
     assert not stabcat.verify(result, input=planted("t^3", 12, seed=1)).passed
     assert MEASURES[measure](state).id == result.id
     bare = MEASURES[measure](result.target)
-    assert bare.core is None and bare.reused == (measure != "nullity")
+    assert bare.core is None and bare.reused
 
     stabcat.export_results(tmp_path / "export")
     stabcat.import_(tmp_path / "export", home=tmp_path / "other")

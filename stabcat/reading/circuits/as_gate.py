@@ -27,6 +27,7 @@ class CircuitGate:
 
     _circuit: Circuit
     _run: Run
+    frame = None  # as for a `Run`, since either may be left in a transcript
 
     @property
     def qubits(self) -> int:

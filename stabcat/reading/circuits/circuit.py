@@ -9,7 +9,7 @@ import numpy as np
 import stim
 
 from ...errors import InputError
-from ...stabiliser.counting import MAX_VECTOR_QUBITS
+from ...stabiliser.counting import MAX_CIRCUIT_QUBITS, MAX_VECTOR_QUBITS
 from ..limits import MAX_DENSITY_QUBITS
 from ..source import Source
 from .cliffords import ROUNDING
@@ -98,10 +98,11 @@ class Circuit(Wires):
             ) from None
         if not is_wide and (frame.span == n or frame.updates > min(updates // 2, MAX_UPDATES)):
             return None
-        if frame.span > MAX_VECTOR_QUBITS:
+        if frame.span > MAX_VECTOR_QUBITS or n > MAX_CIRCUIT_QUBITS:
             raise InputError(
-                f"{source} has {n} qubits and its magic spans {frame.span} of them, but stabcat "
-                f"handles a span of at most {MAX_VECTOR_QUBITS}{_rounded_angles(frame)}."
+                f"{source} has {n} qubits and its magic spans {frame.magic_qubits} of them, but stabcat "
+                f"handles at most {MAX_CIRCUIT_QUBITS} with a span of {MAX_VECTOR_QUBITS}"
+                f"{_rounded_angles(frame)}."
             )
         if frame.updates > MAX_UPDATES:
             things = f"rotations, for magic that spans {frame.span} qubits"

@@ -48,6 +48,7 @@ class Frame:
         place_of = {qubit: place for place, qubit in enumerate(qubits)}
         for step in spelt_out(steps):
             self._add(step, [place_of[qubit] for qubit in (*step.controls, *step.targets)])
+        self.magic_qubits = self.span
         if not self._basis:
             self._coordinates(1)  # a state has at least one qubit
 

@@ -16,7 +16,7 @@ import numpy as np
 from ..limits import quoted
 from ..source import Source
 from .gates import Gate, controlled, of_matrix
-from .refusals import invalid
+from .refusals import invalid, unsupported
 
 _NUMBER = r"[-+]?(?:[0-9]{1,40}\.?[0-9]{0,400}|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,2})?"
 _FINEST = 10**6  # the denominator of an angle that a float can stand for exactly
@@ -33,6 +33,7 @@ _NAMED = re.compile(
     rf"^[ \t]*+({'|'.join(_ANGLES)})\b(?:\[[^\]\n]*+\])?(?:\(([^()\[\]\n]*+)\))?(?=([^#\n]*+))",
     re.MULTILINE | re.IGNORECASE,
 )
+_GATE_LIKE = re.compile(r"\s*+(?:(?:R_\w++|U3)\s*+\(|\w++\(.*\*pi\b)")
 _PAULIS = {"X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 
 
@@ -79,6 +80,9 @@ def extension_in(carrier: str, tag: str, source: Source) -> Extension | None:
             form = ", ".join(f"{key}=0.25*pi" for key in _ANGLES[name])
             raise invalid(source, "Stim", f"the tag {quoted(tag)} is not like {name}({form})")
         angles = [named[key].removesuffix("*pi") for key in _ANGLES[name]]
+    elif _GATE_LIKE.match(tag) or (name in _ANGLES and carrier in ("I", "II")):
+        construct = f"a tag that looks like a gate, {quoted(tag)}, on {carrier}"
+        raise unsupported(source, construct, "write the gate by its name, or remove the tag")
     else:
         return None
     if name not in _ANGLES:

@@ -9,6 +9,7 @@ from ...runtime.reporting import note
 from ...stabiliser.counting import MAX_CIRCUIT_QUBITS, MAX_QUBITS
 from ..limits import too_many_qubits
 from ..source import Source
+from .limits import MAX_DECLARED_QUBITS
 from .refusals import no_single_state
 
 _MOST_LISTED = 64
@@ -47,6 +48,8 @@ class Wires:
         busy = sorted((qubit for qubit in self.used if qubit in qubits), key=qubits.index)
         has_idle = 0 < len(busy) < len(qubits)
         most = MAX_CIRCUIT_QUBITS if source.takes_frame else source.most_qubits
+        if source.takes_frame and len(busy or qubits) <= MAX_DECLARED_QUBITS:
+            most = MAX_DECLARED_QUBITS  # one that is too wide is refused later, with its span
         if has_idle and len(busy) > most:
             raise too_many_qubits(source.name, f"{len(busy)} busy", most)
         if has_idle and len(qubits) > min(MAX_QUBITS, most) and not source.keeps_idle_qubits:

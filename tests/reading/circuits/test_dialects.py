@@ -139,6 +139,8 @@ def test_notes_in_version_3(lines, noted, caplog):
     [
         ("H 0\nI[R_Z(theta=0.3)] 0", r"is not like R_Z\(theta=0.25\*pi\)"),
         ("H 0\nI[R_Z(theta=a*pi)] 0", "R_Z takes 1 angle"),
+        ("H 0\nII[R_ZZ(theta=0.3*pi)] 0 1", "looks like a gate"),
+        ("H 0\nI[T] 0", "looks like a gate"),
         ("H 0\nU3(0.1) 0", "U3 takes 3 angles"),
         ("H 0\nCCZ 0 1\nCCZ 2", "groups of 3"),
         ("H 0\nR_XX(0.1) 1 1", "qubit 1 twice"),
@@ -159,7 +161,7 @@ def test_notes_in_version_3(lines, noted, caplog):
             "crosses the rows",
         ),
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_refusals(text, message):
     with pytest.raises(InputError, match=message):
