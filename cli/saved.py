@@ -74,7 +74,7 @@ def results(
             filters,
         )
     elif mean_over is not None:
-        stabcat.report(stabcat.table(mean_over=mean_over, **filters), chosen or json_if(json))
+        stabcat.report(stabcat.table(mean_over=mean_over, **filters), "jsonl" if json else chosen)
     elif not json:
         stabcat.report(stabcat.summaries(**filters), chosen)
     elif stabcat.summaries(**filters):

@@ -21,7 +21,7 @@ def equivalent(
     (True, False)
     """
     first, second = (
-        load_target(state, endian, read_as, MAX_VECTOR_QUBITS, counts_qubits=True)
+        load_target(state, endian, read_as, MAX_VECTOR_QUBITS, counts_qubits=True, takes_frame=True)
         for state in (a, b)
     )
     return equivalence_of(first, second)

@@ -53,9 +53,8 @@ def results(
     store, ids = open_store(home, db), None
     if state is not None:
         states = state if _is_list_of_inputs(state) else [state]
-        ids = about_images(
-            store, [load_target(one, endian, read_as, MAX_VECTOR_QUBITS) for one in states]
-        )
+        reading = endian, read_as, MAX_VECTOR_QUBITS
+        ids = about_images(store, [load_target(one, *reading, takes_frame=True) for one in states])
     found = selected(store, quantity, n, project, label, ids)
     if not found and project is not None:
         note_if_mistyped(store.address, project)

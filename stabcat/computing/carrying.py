@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..proofs import extent, robustness
 from ..proofs.gap import bounds_meet
 from ..quantities.quantity import Quantity
 from ..quantities.settings import saved_gap
-from ..reduction.cliffords import Clifford
+from ..reduction.cliffords import Clifford, pauli_texts
 from ..result_store.certificate import Certificate
 from ..result_store.generators import terms_of
 from ..result_store.result import Result, decomposition_of
@@ -59,11 +60,12 @@ def carried(
     Whichever of them is narrower than the Clifford has |0> on its last qubits. A proof is carried
     too if it is about an image of `exact`. None means that the terms do not fit in that frame.
     """
-    n, terms = qubits_of(len(state)), decomposition_of(saved)
+    n, (terms, keys) = qubits_of(len(state)), _terms_and_keys(saved)
     narrow = (slice(None, None, 1 << clifford.n - n),)
     of_projectors = quantity.weighs_projectors(saved)
-    symmetry = saved.symmetry if n == saved.n and clifford.treats_qubits_alike else None
-    moved = _moved_terms(terms, clifford, n, of_projectors, saved.symmetry != symmetry)
+    stays_symmetric = saved.symmetry and n == saved.n and clifford.treats_qubits_alike
+    symmetry = saved.symmetry if stays_symmetric else None
+    moved = _moved_terms(terms, keys, clifford, n, of_projectors, saved.symmetry != symmetry)
     if moved is None:
         return None
     phase = 1.0
@@ -98,13 +100,23 @@ def carried(
 
         proof = carried_proof(saved.exact, clifford, exact, moved, of_projectors)
         restated = replace(restated, exact=proof)
-    return restated and Certificate(restated)
+    return Certificate(restated) if restated else None
+
+
+@lru_cache(maxsize=1)  # the images in a batch are answered class by class
+def _terms_and_keys(saved: Result) -> tuple[Decomposition, np.ndarray]:
+    terms = decomposition_of(saved)
+    return terms, keys_of(terms.n, terms.state_ids)
 
 
 def _moved_terms(
-    terms: Decomposition, clifford: Clifford, n: int, of_projectors: bool, writes_out: bool
+    terms: Decomposition,
+    keys: np.ndarray,
+    clifford: Clifford,
+    n: int,
+    of_projectors: bool,
+    writes_out: bool,
 ) -> Moved | None:
-    keys = keys_of(terms.n, terms.state_ids)
     moved = Moved(keys, np.arange(len(keys)), np.ones(len(keys)))
     if not len(keys):
         return moved
@@ -171,5 +183,5 @@ def _with_residual(saved: Certificate) -> Certificate | None:
 def _with_generators(result: Result, clifford: Clifford) -> Result:
     n, paulis = result.n, map(Pauli.parse, result.provenance.get("generators") or ())
     images = clifford.on_paulis(np.array([(p.q << n | p.p) << 1 | p.sign for p in paulis]))
-    texts = [str(Pauli(n, *divmod(image >> 1, 1 << n), image & 1)) for image in images.tolist()]
+    texts = pauli_texts(n, images)
     return replace(result, provenance=result.provenance | {"generators": texts})

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..reading.limits import quoted
-from ..reduction.cliffords import Clifford
+from ..reduction.cliffords import Clifford, pauli_texts
 from ..reduction.equivalence import Match, Verdict, find_clifford, padded
 from ..reduction.spectra import MOST_MIXED_QUBITS, MOST_PURE_QUBITS, expectations, has_spectrum
 from ..stabiliser.counting import qubits_of
-from ..stabiliser.pauli import Pauli
 from ..targets.cores import EXACT_DISTANCE, NEAR_DISTANCE
+from ..targets.frames import frame_in
 from ..targets.target import Target
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class _Compared(NamedTuple):
 
 
 def equivalence_of(first: Target, second: Target) -> Equivalence:
-    sizes = [target.core["n"] if target.core else target.n for target in (first, second)]
+    sizes = [_as_read(target).n for target in (first, second)]
     if sizes[0] != sizes[1]:
         return Equivalence(False, None, f"The states have {sizes[0]} and {sizes[1]} qubits.")
     a, b = _compared(first), _compared(second)
@@ -88,12 +88,15 @@ def equivalence_of(first: Target, second: Target) -> Equivalence:
     return Equivalence(None, None, reason)
 
 
+def _as_read(target: Target) -> _Compared:
+    if frame := frame_in(target.transcript):
+        return _Compared(target.state, frame.n, str(frame.circuit))
+    return _Compared(target.state, target.n)
+
+
 def _compared(target: Target) -> _Compared:
-    core = target.core
-    whole = _Compared(target.state, target.n)
-    if core:
-        whole = _Compared(target.state, core["n"], core["circuit"], core["distance"])
-    if has_spectrum(target.state):
+    whole = _as_read(target)
+    if whole.n == target.n and has_spectrum(target.state):
         return whole
     subject = quoted(target.given, 200)
     if target.is_mixed:
@@ -108,7 +111,7 @@ def _compared(target: Target) -> _Compared:
         if found.nullity <= MOST_PURE_QUBITS:
             state = found.core if found.nullity else np.array([1, 0j])
             circuit = f"{found.circuit}\n{whole.circuit}"
-            return _Compared(state, whole.n, circuit, whole.distance + found.distance)
+            return _Compared(state, whole.n, circuit, found.distance)
     raise InputError(
         f"{subject} has {whole.n} qubits and the nullity {found.nullity}, but states are compared "
         f"only if they have a core of at most {MOST_PURE_QUBITS}."
@@ -157,6 +160,5 @@ def _tableau(clifford: Clifford) -> stim.Tableau:
     import stim
 
     n = clifford.n
-    paulis = (Pauli(n, *divmod(p >> 1, 1 << n), p & 1) for p in clifford.tableau.tolist()[::-1])
-    images = [stim.PauliString(str(pauli)) for pauli in paulis]
+    images = [*map(stim.PauliString, pauli_texts(n, clifford.tableau[::-1]))]
     return stim.Tableau.from_conjugated_generators(xs=images[:n], zs=images[n:])

@@ -13,6 +13,7 @@ from ..result_store.certificate import answer_in
 from ..result_store.result import Result
 from ..solvers.answer import Answer
 from ..targets.target import Target
+from .framing import solved_in_best_frame
 
 if TYPE_CHECKING:
     from ..targets.exact.state import ExactState
@@ -31,11 +32,10 @@ class ExactInput:
     def _outcome(self) -> ExactState | str:
         from ..fields.grammar import NumberTooLong
         from ..targets.exact.entries import within_limits
-        from ..targets.exact.finding import exact_state
         from ..targets.exact.state import NotExact, PastLimit
 
         try:
-            state = exact_state(self._target)
+            state = self._quantity.exact_state(self._target)
             within_limits(state.entries.values())  # as `verify` will ask of its proof
             return state
         except NumberTooLong:
@@ -117,7 +117,7 @@ def solved(
     if exact is not None or (target.core and quantity.reuses_across_cores):
         known = resources.saved_results(type(quantity), target.state)
         saved = quantity.reusable([old for old in known if has_form_of(old, target)])
-    answer = quantity.solve(target, resources) if saved is None else answer_in(saved)
+    answer = answer_in(saved) if saved else solved_in_best_frame(quantity, target, resources)
     if exact is None:
         return answer
     try:

@@ -15,6 +15,7 @@ import numpy as np
 from ..runtime.compiling import inner_kernel, kernel
 from ..stabiliser.amplitudes import POWERS_OF_I
 from ..stabiliser.bits import popcount
+from ..stabiliser.pauli import Pauli
 from ..stabiliser.signed_paulis import anticommutes, fill_generators, key_of, multiply
 
 
@@ -84,12 +85,20 @@ class Clifford:
         generators = _generators(self.n, np.require(keys, np.int64, ["C", "W"]))
         return _keys(self.on_paulis(generators))
 
-    def inverse(self) -> Clifford:
-        standard = _standard_basis(self.n)
-        undone = _images(self.tableau, standard, standard)
-        if self.conjugates:
-            undone = Clifford(standard, True).on_paulis(undone)
-        return Clifford(undone, self.conjugates)
+    def undone(self, state: np.ndarray) -> np.ndarray:
+        """The vector or matrix of which this one is the image."""
+        matrix = self.matrix
+        before = (matrix @ state.conj()).conj()
+        before = before if state.ndim == 1 else before @ matrix.T
+        return before.conj() if self.conjugates else before
+
+
+def pauli_texts(n: int, paulis: np.ndarray) -> list[str]:
+    """
+    >>> pauli_texts(2, np.array([2, 17]))
+    ['+IZ', '-XI']
+    """
+    return [str(Pauli(n, p >> n + 1, p >> 1 & (1 << n) - 1, p & 1)) for p in paulis.tolist()]
 
 
 def _standard_basis(n: int) -> np.ndarray:

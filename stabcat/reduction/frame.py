@@ -30,7 +30,7 @@ class Frame:
     @classmethod
     def of(cls, vector: np.ndarray) -> Frame:
         n = qubits_of(len(vector))
-        pairs = _conjugate_pairs(n, _heaviest_basis(vector))
+        pairs = conjugate_pairs(n, heaviest_basis(vector))
         basis = np.eye(1, len(vector), dtype=np.complex128)
         for z_bar, x_bar in pairs:
             fixed = basis + apply_pauli(z_bar, basis)
@@ -52,7 +52,7 @@ class Frame:
         return rows @ self.basis.conj().T
 
 
-def _heaviest_basis(vector: np.ndarray) -> list[int]:
+def heaviest_basis(vector: np.ndarray) -> list[int]:
     """2n independent Paulis, each the one with the largest expectation that is still allowed."""
     weights = spectrum(vector).ravel().round(9)
     # Each Pauli modulo those chosen, which is zero once it depends on them.
@@ -65,7 +65,7 @@ def _heaviest_basis(vector: np.ndarray) -> list[int]:
     return chosen
 
 
-def _conjugate_pairs(n: int, paulis: list[int]) -> list[tuple[int, int]]:
+def conjugate_pairs(n: int, paulis: list[int]) -> list[tuple[int, int]]:
     """Symplectic Gram-Schmidt. It multiplies only Paulis that are linked by anticommuting."""
     pairs = []
     while paulis:

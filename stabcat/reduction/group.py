@@ -25,7 +25,8 @@ _ROUNDING = 1e-13
 class Operation:
     """Conjugation if asked, a 2 x 2 `gate` on every qubit, an `order` of the entries, a phase.
 
-    With an `embedding`, all that happens to the image of a vector on fewer qubits.
+    With an `embedding`, all that happens to the image of a vector on fewer qubits. A Clifford
+    of any other kind is a `matrix`, whose row j is the image of |j>.
     """
 
     order: np.ndarray
@@ -33,12 +34,13 @@ class Operation:
     conjugates: bool = False
     phase: complex = 1.0
     embedding: Embedding | None = None
+    matrix: np.ndarray | None = None
 
     def __call__(self, rows: np.ndarray) -> np.ndarray:
         rows = rows if self.embedding is None else self.embedding.lift(rows)
         rows = rows.conj() if self.conjugates else rows
         rows = rows if self.gate is None else on_every_qubit(self.gate, rows)
-        rows = rows[..., self.order]
+        rows = rows[..., self.order] if self.matrix is None else rows @ self.matrix
         rows = rows if self.embedding is None else self.embedding.restrict(rows)
         return rows if self.phase == 1 else self.phase * rows
 

@@ -7,9 +7,10 @@ three qubits; `solvers/overlaps/products.py` says why, and what larger factors n
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,25 @@ from .permutations import is_symmetric
 from .realness import ROUNDING, real_if_possible
 
 SMALL_FACTOR = 3
+# A smaller factor is solved sooner than a Clifford that hides its structure is found.
+_HIDING_QUBITS = 6
+
+
+class Reframed(NamedTuple):
+    """An embedding, and then any Clifford. Row j of `matrix` is the image of |j>."""
+
+    inner: Embedding
+    matrix: np.ndarray
+
+    @property
+    def sources(self) -> np.ndarray:
+        return self.inner.sources
+
+    def lift(self, rows: np.ndarray) -> np.ndarray:
+        return self.inner.lift(rows) @ self.matrix
+
+    def restrict(self, rows: np.ndarray) -> np.ndarray:
+        return self.inner.restrict((rows.conj() @ self.matrix.T).conj())
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +55,7 @@ class Structure:
 
     factors: tuple[np.ndarray, ...]
     groups: tuple[Group, ...]
-    embedding: Embedding
+    embedding: Embedding | Reframed
     scale: complex
     error: float
 
@@ -72,11 +92,52 @@ def find_structure(
 
     Each of these may move the unit vector by about the tolerance. Without `splits_large`, a
     product with two large factors stays whole. Factors of fewer than `symmetric_from` qubits get
-    the trivial group.
+    the trivial group. Structure that a Clifford hides is found too, if it holds to rounding.
 
     >>> find_structure(np.kron(np.eye(4)[1], np.arange(16.0) ** 2)).describe()
     {'qubits_removed': 2, 'factor_qubits': [4], 'real': True, 'symmetries': 1}
     """
+    options = tolerance, splits_large, symmetric_from
+    shown = _shown_structure(vector, *options)
+    sought_from = max(_HIDING_QUBITS, symmetric_from)
+    parts = zip(shown.factors, shown.groups, strict=True)
+    if not any(_may_hide(part, group, sought_from) for part, group in parts):
+        return shown
+    from .frames import revealing_frame
+
+    if frame := revealing_frame(vector / np.linalg.norm(vector)):
+        other = _shown_structure(frame.undone(vector), *options)
+        if _effort(other) < _effort(shown) and isinstance(other.embedding, Embedding):
+            shown = replace(other, embedding=Reframed(other.embedding, frame.matrix))
+    return _with_hidden_groups(shown, sought_from)
+
+
+def _may_hide(part: np.ndarray, group: Group, fewest_qubits: int) -> bool:
+    """A large factor with less symmetry than a ring's."""
+    return qubits_of(len(part)) >= fewest_qubits and group.order < qubits_of(len(part))
+
+
+def _with_hidden_groups(structure: Structure, fewest_qubits: int) -> Structure:
+    from .clifford_group import clifford_group
+
+    groups = (
+        max(group, clifford_group(part), key=lambda each: each.order)
+        if _may_hide(part, group, fewest_qubits)
+        else group
+        for part, group in zip(structure.factors, structure.groups, strict=True)
+    )
+    return replace(structure, groups=tuple(groups))
+
+
+def _effort(structure: Structure) -> tuple[int, bool, int]:
+    """What counts most comes first: the largest factor's size, its being complex, its symmetry."""
+    parts = zip(structure.factors, structure.groups, strict=True)
+    return max((len(part), np.iscomplexobj(part), -group.order) for part, group in parts)
+
+
+def _shown_structure(
+    vector: np.ndarray, tolerance: float, splits_large: bool, symmetric_from: int
+) -> Structure:
     embedding, rest = Embedding.identity(len(vector)), vector / np.linalg.norm(vector)
     while _large_count(masks := factor_masks(rest, tolerance)[::-1]):
         if not (found := halves(rest, tolerance)):

@@ -57,7 +57,7 @@ def result_tables(
             tables[name] = pa.Table.from_batches(batches or [convert([])])
         if (results := tables.get("results")) is not None:
             classes = class_names(connection) if connection is not None and with_classes else {}
-            ids = results["id"].to_pylist() if classes else [None] * results.num_rows
+            ids = results["id"].to_pylist() if classes else [""] * results.num_rows
             tables["results"] = results.append_column("class", text_array([*map(classes.get, ids)]))
     return tables
 

@@ -125,5 +125,5 @@ def _has_input(result: Result, given: dict[str, Any]) -> bool:
 
 def _key(result: Result, parameters: Parameters) -> Hashable:
     """A request without parameters is answered by a result with any."""
-    frame = str(frame_in(result.provenance).get("target_digest"))
+    frame = str(frame_in(result.provenance).get("tag"))
     return origin(result), frame, frozenset(parameters.items())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import replace
 from functools import lru_cache
 from math import isfinite
@@ -12,7 +13,6 @@ import numpy as np
 from .provenance import new_id, plain, time_stamp
 from .result import Result
 from .storable_text import storable
-from .target_digest import target_digest
 
 # In the 2-norm. It covers float64 rounding, and moves no bound by more than about 1e-11.
 SAME_VECTOR = 1e-13
@@ -72,12 +72,15 @@ def frame_in(provenance: dict[str, Any]) -> dict[str, Any]:
 
 
 def in_new_frame(carried: Result, is_conjugated: bool) -> Result:
-    """A result that has just been carried to another target, with that in its provenance."""
+    """A result that has just been carried to another target, with that in its provenance.
+
+    The `tag` is shared by its copies, and tells them from those of its origin in other frames.
+    """
     old = frame_in(carried.provenance)
     frame = {
         "solved_for": old.get("solved_for", carried.provenance.get("input")),
         "conjugated": is_conjugated != bool(old.get("conjugated")),
-        "target_digest": target_digest(carried.target),
+        "tag": hashlib.blake2b(carried.target.tobytes(), digest_size=8).hexdigest(),
     }
     changes = {"reused_from": origin(carried), "frame": frame}
     return replace(carried, provenance=carried.provenance | changes)

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import StoreError
 from ..reduction.spectra import has_spectrum, invariant
 from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS, state_count
-from .json_fields import Fields
+from .json_fields import MAX_STORED_QUBITS, Fields
 from .parameters import Parameters, checked_parameters
 from .result import OF_GATES_AND_COUNTS, Result, gate_and_counts, upper_of
 from .reuse import fingerprint, lineage
@@ -89,7 +89,7 @@ def result_of(row: Any, is_count: bool = False) -> Result:
     from .generators import terms_of  # loads Numba
 
     try:
-        if not 1 <= row.n <= (MAX_QUBITS if row.state_ids else MAX_VECTOR_QUBITS):
+        if not 1 <= row.n <= (MAX_STORED_QUBITS if row.state_ids else MAX_VECTOR_QUBITS):
             raise ValueError
         state_ids = [
             int.from_bytes(row.state_ids[start : start + ENTRY_BYTES], "little")

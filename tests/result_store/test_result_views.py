@@ -23,6 +23,8 @@ def test_the_views_hold_what_was_saved(store, make_result, monkeypatch):
         assert row.pop("target_digest") == target_digest(result.target)
         assert (row.pop("exact_value"), row.pop("exact_recognised")) == (None, None)
         assert row.pop("checked") == "solved"
+        assert row.pop("input_qubits") == result.n
+        assert row.pop("class") in [each.id for each in saved if each.n == result.n]
         assert row == {key: {**result.provenance, **result.to_json()}[key] for key in row}
     terms = stabcat.query("select result_id, n, state_id, re, im from terms").to_pylist()
     assert sorted(tuple(row.values()) for row in terms) == sorted(

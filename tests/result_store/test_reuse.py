@@ -19,6 +19,7 @@ def matching(store, quantity, vector):
 def ask(store, vector, quantity="extent", project=None, label=None, parameters=None, save=True):
     [saved] = matching(store, quantity, vector)
     candidates, target = Candidates(store.near(quantity, [vector])), Target.of(vector, "asked", "1")
+    target = replace(target, was_a_matrix=False)
     result, is_new = candidates.filed(saved, project, label, parameters, target)
     store.save_all([result] * (is_new and save))
     return replace(result, reused=True)

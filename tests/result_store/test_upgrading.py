@@ -14,9 +14,11 @@ import pytest
 import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
+from oracles import random_clifford_image
 
 import stabcat
 from stabcat import Result, StoreError
+from stabcat.reduction.spectra import invariant
 from stabcat.result_store.models import REVISIONS
 from stabcat.result_store.store import ResultStore
 from stabcat.result_store.target_digest import target_digest
@@ -65,6 +67,10 @@ import json, sys, stabcat
 results = stabcat.results()
 assert stabcat.show(results[0].id[:8]) == results[0]
 assert stabcat.solve("t^2", save=False).id == results[0].id
+image = stabcat.solve(results[0].target * [1, 1, 1j, -1j], save=False)
+assert image.provenance["reused_from"] == results[0].id
+assert results[0] in stabcat.results(state=image.target)
+assert stabcat.query("select class from results")[0][0].as_py() == results[0].id
 assert stabcat.query("from parameters").num_rows == 0
 assert stabcat.query("from terms join provenance using (result_id)").num_rows
 stabcat.export_results(sys.argv[1])
@@ -114,6 +120,8 @@ def assert_upgraded(engine):
     assert column(engine, "SELECT * FROM alembic_version") == [REVISIONS[-1]]
     assert column(engine, "SELECT target_digest FROM results ORDER BY created_at") == DIGESTS
     assert stabcat.results() == SAVED
+    indexed = column(engine, "SELECT invariant FROM results ORDER BY created_at")
+    assert indexed == pytest.approx([invariant(result.target) for result in SAVED], abs=1e-13)
 
 
 def assert_not_upgraded(engine):
@@ -174,6 +182,7 @@ def test_every_row_of_a_long_store_gets_its_digest_and_a_damaged_one_none(old_st
     execute(engine, "UPDATE result_contents SET target = 'lost' WHERE result_id = 'copy7'")
     assert stabcat.query("from results").num_rows == 1105
     assert column(engine, "SELECT id FROM results WHERE target_digest IS NULL") == ["copy7"]
+    assert column(engine, "SELECT id FROM results WHERE invariant IS NULL") == ["copy7"]
 
 
 @pytest.mark.parametrize("store", ["sqlite"], indirect=True)
@@ -221,3 +230,16 @@ def test_the_second_release_s_store_is_upgraded_whole_and_reused(store, engine, 
     assert stabcat.solve("ghz:10*t").id == saved[9].id
     assert stabcat.solve("w:3").checked == "solved"
     assert stabcat.query("select checked from results")[0].to_pylist() == [None] * 14 + ["solved"]
+
+
+@pytest.mark.parametrize(("name", "revision"), [("format-1", "0001"), ("format-2", "0002")])
+def test_the_images_of_what_earlier_releases_saved_are_reused(store, engine, home, name, revision):
+    filled_from(RELEASED.with_name(name), revision, store, engine, home)
+    extents = [old for old in stabcat.results(quantity="extent") if old.certified]
+    assert any(old.core for old in extents) == (name == "format-2")
+    for old in extents:
+        image = random_clifford_image(old.target, seed=1)
+        result = stabcat.solve(image)
+        assert result.reused and result.value == pytest.approx(old.value, rel=1e-7)
+        assert stabcat.verify(result, input=image).certified
+        assert {old.id, result.id} <= {found.id for found in stabcat.results(state=image)}
