@@ -38,6 +38,7 @@ test-slow: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python docs/write_reference.py
+	$(BIN)/python docs/write_atlas_page.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stabcat needs Python 3.11 or later; try make PYTHON=python3.11")'

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from atlas_classes import cubic_classes, third_level_orbits
-from measuring import scratch_home
+from measuring import scratch_home, timed
 from rank import RECORDS
 
 import stabcat
@@ -131,7 +131,8 @@ def main() -> None:
                 print(f"{name}: {result!r}, {time.process_time() - started:.1f} s", flush=True)
         if not arguments.only:
             print(stabcat.export_results(FOLDER, ids, force=True, home=home))
-            print(stabcat.import_(FOLDER, home=scratch / "verified"))
+            seconds, imported = timed(stabcat.atlas, home=scratch / "verified")
+            print(f"{imported} That took {seconds:.0f} s.")
             runpy.run_path(str(ROOT / "docs" / "write_atlas_page.py"), run_name="__main__")
 
 

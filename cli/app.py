@@ -41,7 +41,7 @@ _COMMANDS: list[Callable[..., None]] = [
     *(catalogues.ingest, catalogues.list_, catalogues.check, query.query),
     *(saved.results, saved.show, saved.verify, studies.plot),
     *(housekeeping.delete, housekeeping.relabel, housekeeping.remove),
-    datasets.import_,
+    *(datasets.import_, datasets.atlas),
     compiling.compile_,
 ]
 

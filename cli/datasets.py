@@ -71,6 +71,14 @@ def export_results(
     stabcat.report(exported, json_if(json))
 
 
+def atlas(json: Json = False, threads: Threads = None, home: Home = None, db: Db = None) -> None:
+    """Verify the proved results that ship with stabcat, and add them as the project atlas.
+
+    Example: stabcat atlas
+    """
+    stabcat.report(stabcat.atlas(threads=threads, home=home, db=db), json_if(json))
+
+
 def import_(
     path: Annotated[
         Path, Argument(metavar="PATH", help="A folder that `export` wrote, or results in JSON.")

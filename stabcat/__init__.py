@@ -10,6 +10,7 @@ from typing import Any as _Any
 __version__ = "0.1.0"
 
 _NAMES_BY_MODULE = {
+    ".api.atlas": ["atlas"],
     ".api.catalogues": ["check", "ingest", "list", "remove"],
     ".api.compiling": ["compile"],
     ".api.cost": ["cost"],

@@ -1,5 +1,6 @@
 # What type checkers and editors see of the names that __init__.py loads on first use.
 
+from .api.atlas import atlas as atlas
 from .api.catalogues import check as check
 from .api.catalogues import ingest as ingest
 from .api.catalogues import list as list

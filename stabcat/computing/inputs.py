@@ -8,30 +8,37 @@ from typing import Any
 from ..errors import InputError
 from ..quantities.quantity import Quantity
 from ..quantities.registry import quantity_named
-from ..reading.limits import quoted
+from ..reading.limits import MAX_DENSITY_QUBITS, quoted
 from ..stabiliser.counting import MAX_VECTOR_QUBITS
 from ..targets.keep import Keep
 from ..targets.loading import load_target
-from ..targets.named import is_named, mixed_factor_qubits
+from ..targets.named import is_named, random_qubits
 from ..targets.step import Step
 from ..targets.target import Kind, Target
 from .admission import admitted
 from .options import Options
 
-_QUICKLY_DRAWN = 8
+_QUICKLY_DRAWN = 18  # qubits of a vector, or half as many of a matrix
 
 
 def check_named_size(quantity: Quantity, given: Any, options: Options) -> None:
-    """A wide random mixed state takes many seconds to draw, only to be refused."""
-    if not isinstance(given, str) or options.get("keep") is not None or options.get("gate"):
+    """A wide random state takes many seconds to draw, only to be refused."""
+    is_whole_state = options.get("keep") is None and not options.get("gate")
+    if not (isinstance(given, str) and is_whole_state) or os.path.isfile(given):  # noqa: PTH113
         return
-    n = max(mixed_factor_qubits(given), default=0)
-    if n > max(quantity.measure.mixed, _QUICKLY_DRAWN) and not os.path.isfile(given):  # noqa: PTH113
-        most, title = quantity.measure.mixed, quantity.title.lower()
-        limit = f"at most {most}; --keep takes some of them" if most else "pure states only"
+    measure, subject, title = quantity.measure, quoted(given, 200), quantity.title.lower()
+    way_out = "; --keep takes some of them" * bool(measure.mixed)
+    mixed, pure = random_qubits(given, "ginibre"), random_qubits(given, "haar")
+    if max(measure.mixed, _QUICKLY_DRAWN // 2) < mixed <= MAX_DENSITY_QUBITS:
+        limit = f"at most {measure.mixed}{way_out}" if measure.mixed else "pure states only"
         raise InputError(
-            f"{quoted(given, 200)} has a mixed state of {n} qubits, but the {title} is computed "
-            f"for {limit}."
+            f"{subject} has a mixed state of {mixed} qubits, but the {title} "
+            f"is computed for {limit}."
+        )
+    if max(measure.most_pure, _QUICKLY_DRAWN) < pure <= MAX_VECTOR_QUBITS:
+        raise InputError(
+            f"{subject} is random on {pure} qubits, which gives it that nullity, but the {title} "
+            f"needs a core of at most {measure.most_pure}{way_out}."
         )
 
 

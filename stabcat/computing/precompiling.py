@@ -28,6 +28,7 @@ from ..quantities.quantity import Quantity
 from ..quantities.rank import Rank
 from ..quantities.robustness import Robustness
 from ..reduction.equivalence import find_clifford
+from ..reduction.frames import revealing_frame
 from ..result_store.result import Result
 from ..runtime.compiling import Kernel
 from ..runtime.deadline import Deadline
@@ -44,6 +45,7 @@ from ..stabiliser.amplitudes import identify, keys_of
 from ..stabiliser.generator_text import canonical_keys, generator_bytes
 from ..stabiliser.pauli_vector import pauli_vector
 from ..stabiliser.state import StabiliserState
+from ..targets.named import named_state
 from .batches import compute
 from .options import Options
 from .verifying import check_result
@@ -140,6 +142,7 @@ def _frames(home: Path) -> None:
     clifford = find_clifford(_generic(3), _generic(3), 1e-11).clifford
     assert clifford is not None
     clifford.on_keys(keys_of(3, [0]))
+    revealing_frame(named_state("dicke:6,2"))
 
 
 def _gates(home: Path) -> None:

@@ -77,12 +77,14 @@ def named_state(text: str, most_qubits: int = MAX_QUBITS) -> np.ndarray:
     return reduce(np.kron, map(density_of, states))
 
 
-def mixed_factor_qubits(text: str) -> list[int]:
-    """The sizes of a name's random mixed factors, without drawing them."""
-    sizes = (
-        re.findall(r"ginibre\s*:\s*([0-9]{1,9})\s*,", text, re.IGNORECASE) if is_named(text) else []
-    )
-    return [n for n in map(int, sizes) if n <= MAX_DENSITY_QUBITS]
+def random_qubits(text: str, family: str) -> int:
+    """The size of a name's largest factor of that random family, without drawing it.
+
+    >>> random_qubits("t*haar-real:20,0", "haar")
+    20
+    """
+    sizes = re.findall(rf"{family}(?:-real)?\s*:\s*([0-9]{{1,9}})\s*,", text, re.IGNORECASE)
+    return max(map(int, sizes), default=0) if is_named(text) else 0
 
 
 def named_factors(text: str, most_qubits: int) -> list[Factor]:
