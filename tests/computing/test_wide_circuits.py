@@ -162,7 +162,7 @@ def test_refusals(call, text, message):
 
 def test_a_large_nullity_is_refused_from_a_slice_but_a_small_one_never():
     with pytest.raises(InputError, match="20 qubits and a nullity of at least 15"):
-        stabcat.solve("haar:20,0")
+        stabcat.solve("t^20")
     noise = np.random.default_rng(0).normal(size=1 << 20) * 9e-6 / 1024
     assert least_nullity(named_state("ghz:10*haar:10,1", 20) + noise, 1e-5, 10) == 10
 
@@ -185,3 +185,10 @@ def test_a_note_names_gate_if_the_state_has_lost_the_magic(text, is_noted, caplo
 def test_a_circuit_read_as_a_gate_has_no_frame(caplog):
     assert stabcat.nullity("H 0\nCCX 0 1 2", gate=True).value == 3
     assert not caplog.text
+
+
+@pytest.mark.parametrize("n", [2, 40])
+def test_an_angle_that_only_rounds_to_a_simple_one_is_not_called_exact(n):
+    for angle, is_recognised in (("0.5", False), ("0.50000000000000000001", True)):
+        result = stabcat.solve(wide(f"H 0\nR_Z({angle}) 0", n), exact=True, fresh=True)
+        assert result.exact["recognised"] == is_recognised

@@ -100,9 +100,9 @@ class Circuit(Wires):
             return None
         if frame.span > MAX_VECTOR_QUBITS or n > MAX_CIRCUIT_QUBITS:
             raise InputError(
-                f"{source} has {n} qubits and its magic spans {frame.magic_qubits} of them, but stabcat "
-                f"handles at most {MAX_CIRCUIT_QUBITS} with a span of {MAX_VECTOR_QUBITS}"
-                f"{_rounded_angles(frame)}."
+                f"{source} has {n} qubits and its magic spans {frame.magic_qubits} of them, "
+                f"but stabcat handles at most {MAX_CIRCUIT_QUBITS} with a span of "
+                f"{MAX_VECTOR_QUBITS}{_rounded_angles(frame)}."
             )
         if frame.updates > MAX_UPDATES:
             things = f"rotations, for magic that spans {frame.span} qubits"

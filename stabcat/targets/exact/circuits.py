@@ -45,7 +45,7 @@ def exactly_run(transcript: Transcript) -> ExactState:
     if run.is_tableau:
         if transcript.numbers is None:
             raise NotExact("it has too many amplitudes to read exactly")
-        return ExactState.of_units(transcript.numbers)
+        return replace(ExactState.of_units(transcript.numbers), recognised=transcript.has_floats)
     state = _of_span(run.frame) if run.frame else _of_steps(run)
     is_text = transcript.format_name == "qasm"
     has_floats = transcript.has_floats or (is_text and not has_exact_angles(transcript.content))
