@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from decimal import Context, Decimal
 from math import isclose
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -153,9 +154,7 @@ def percent(confidence: float) -> str:
 
 def rounded(bound: float, digits: int, direction: str) -> str:
     """
-    >>> rounded(1.2389, 3, "ROUND_FLOOR"), rounded(0.01201, 2, "ROUND_CEILING")
-    ('1.23', '0.013')
+    >>> rounded(1.2089, 3, "ROUND_FLOOR"), rounded(0.01201, 2, "ROUND_CEILING")
+    ('1.20', '0.013')
     """
-    from decimal import Context, Decimal
-
-    return f"{float(Context(digits, direction).plus(Decimal(repr(float(bound))))):g}"
+    return f"{Context(digits, direction).plus(Decimal(repr(float(bound)))):f}" if bound else "0"

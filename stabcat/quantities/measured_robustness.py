@@ -133,10 +133,12 @@ class MeasuredRobustness(Measured):
         seed = (
             f"{statistics.get('seed')}; fix it before looking, as the best of several proves less"
         )
+        hurried = "cut short; the bound holds, but a full search may give a higher one"
         return [
             ("sentence", _sentence(result.lower, statistics)),
             ("systematic", f"the bound falls to 1 at an error of {critical} in each basis"),
             ("seed", seed),
+            *[("search", hurried)] * (result.provenance.get("status") != measured.FINISHED),
         ]
 
 

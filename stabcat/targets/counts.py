@@ -103,7 +103,8 @@ def _in_file_or_text(given: Any, read_as: str | None) -> tuple[Counts, Source, s
     if name.endswith(f":{','.join(source.words)}"):  # after a colon they do not replace --read-as
         source = source.told(read_as)
     tally = Tally(source.name, _is_told(source))
-    if not (tally.is_told or files.may_hold_counts(data[: files.HEAD])):
+    # Any other word of --read-as asks for a state, which may stand beside counts.
+    if not (tally.is_told or (not source.words and files.may_hold_counts(data[: files.HEAD]))):
         return None
     if not files.read_bytes(data, source, tally):
         return None
@@ -113,7 +114,8 @@ def _in_file_or_text(given: Any, read_as: str | None) -> tuple[Counts, Source, s
 def _in_object(given: Any, read_as: str | None) -> tuple[Counts, Source, str, str] | None:
     source = Source("The input").told(read_as)
     is_frame = type(given).__name__ == "DataFrame"
-    if not (isinstance(given, Mapping | list | tuple) or is_frame or _is_told(source)):
+    may_be_counts = not source.words and (is_frame or isinstance(given, Mapping | list | tuple))
+    if not (may_be_counts or _is_told(source)):
         return None
     from ..reading.counts import files, nested, recognising
     from ..reading.counts.tally import Tally

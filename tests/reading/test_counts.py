@@ -29,6 +29,7 @@ TEXTS = {
     "wrapped": json.dumps({"backend": "toy", "n_qubits": 2, "shots": 200, "counts": COUNTS}),
     "records": FRAME.to_json(orient="records"),
     "json lines": "\n".join(json.dumps({"basis": b, "counts": c}) for b, c in COUNTS.items()),
+    "a basis a line": "\n".join(json.dumps({b: c}) for b, c in COUNTS.items()),
     "frequencies": json.dumps(
         {b: {"shots": 200} | {k: c / 200 for k, c in seen.items()} for b, seen in COUNTS.items()}
     ),
@@ -79,6 +80,12 @@ def test_rows_without_bases_need_the_word(read, shape):
     if "{" in UNLABELLED[shape]:
         with pytest.raises(InputError, match="--read-as counts"):
             read(UNLABELLED[shape])
+
+
+def test_counts_beside_a_state_are_read_only_on_request(read):
+    both = json.dumps({"psi": [1, 0, 0, 0], "counts": COUNTS})
+    assert read(both) is None and read(both, "psi") is None
+    assert read(both, "counts") == COUNTS
 
 
 def test_binary_files_and_standard_input(read, tmp_path, monkeypatch):
@@ -171,7 +178,8 @@ def _with(outcomes, basis="XX"):
         (COUNTS | {"num_qubits": 3}, "declares '3' qubits"),
         (COUNTS | {"bit_order": "little"}, "'bit_order'"),
         ({"counts": COUNTS, "layout": [1, 0]}, "'layout'"),
-        ({"before": COUNTS, "after": COUNTS}, "'after'"),
+        ([COUNTS, COUNTS], "several sets"),
+        ({"before": COUNTS, "after": COUNTS}, "several sets"),
         (_with({"counts": {"00": 4}, "flipped": True}), "'flipped'"),
     ],
 )
@@ -194,7 +202,7 @@ def test_a_faulty_mapping_is_named_in_python_and_in_a_file(read, given, cause):
         ('{"X": {"0": 1, "0": 2}, "Z": {"0": 2}}', None, "twice"),
         (json.dumps(COUNTS)[:-9], None, "bracket"),
         ("{'X': {'0': print(1)}, 'Z': {'0': 2}}", None, "no counts that can be read"),
-        (TABLE, "density", "takes counts or reversed-outcomes"),
+        (TABLE, "counts,density", "takes counts or reversed-outcomes"),
         (json.dumps(ARRAY[:8]), "counts", "8 rows"),
         (json.dumps([row[:3] for row in ARRAY]), "counts", "3 counts"),
         ('{"00": 480, "11": 520}', "counts", "one basis alone"),

@@ -13,6 +13,7 @@ _ROLES = {
     "shots": "(n|num|total)?shots|shotsper(basis|setting)",
     "qubits": "n|(n|num)qubits",
     "notes": "(note|comment|remark|description)s?|title|name|author|date|backend|device|jobid",
+    "state": "(ideal|target)?(psi|rho|state|statevector|amplitudes|densitymatrix)",
     "number": "|unnamed0|index|id|no|row|shot",
 }
 

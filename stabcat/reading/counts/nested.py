@@ -14,6 +14,8 @@ from .recognising import are_counts, has_columns, is_entry, outcomes_in
 from .tables import add_in_order, all_bases, read_columns
 from .tally import Tally
 
+_SEVERAL = "holds several sets of counts; give each as an input of its own"
+
 
 def read_nested(value: Any, tally: Tally) -> None:
     value = value.tolist() if isinstance(value, np.ndarray) else value
@@ -28,6 +30,10 @@ def read_nested(value: Any, tally: Tally) -> None:
     elif all(map(_is_labelled, value)):
         for basis, outcomes in value:
             _read_basis(tally.basis(basis), outcomes, tally)
+    elif all(isinstance(row, Mapping) and len(row) == 1 and are_counts(row, 0) for row in value):
+        read_nested([pair for row in value for pair in row.items()], tally)
+    elif are_counts(value[0], 0):
+        raise tally.fault(_SEVERAL)
     elif tally.is_told:
         for basis, outcomes in zip(all_bases(len(value), tally), value, strict=True):
             _read_basis(basis, outcomes, tally)
@@ -86,6 +92,8 @@ def _read_mapping(mapping: Mapping[Any, Any], tally: Tally) -> None:
 
 def _check_alone(key: Any, mapping: Mapping[Any, Any], tally: Tally) -> None:
     if others := [other for other in mapping if other != key]:
+        if are_counts(mapping[others[0]]):
+            raise tally.fault(_SEVERAL)
         raise tally.not_understood("key", others[0])
 
 
@@ -97,7 +105,7 @@ def _without_metadata(mapping: Mapping[Any, Any], basis: str, tally: Tally) -> d
             tally.declare_shots(basis, value)
         elif role == "qubits" and tally.qubits in (None, value):
             tally.qubits = value
-        elif role == "notes" and not isinstance(value, Mapping):
+        elif role in ("notes", "state") and not isinstance(value, Mapping):
             tally.pass_over(str(value))
         else:
             rest[key] = value

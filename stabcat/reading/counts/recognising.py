@@ -23,13 +23,16 @@ def are_counts(value: Any, depth: int = 2) -> bool:
         first = value[0]
         is_record = has_columns(first, "outcome") or has_columns(first, "count")
         is_pair = isinstance(first, list | tuple) and len(first) == 2
-        return is_record or (is_pair and is_entry(*first)) or _are_all_bases(value)
+        is_series = isinstance(first, Mapping) and are_counts(first, 0)
+        return is_record or is_series or (is_pair and is_entry(*first)) or _are_all_bases(value)
     if not isinstance(value, Mapping):
         return False
-    return has_columns(value, "outcome") or any(
-        is_entry(key, inner) or (depth > 0 and are_counts(inner, depth - 1))
-        for key, inner in islice(value.items(), _ENOUGH_TO_TELL)
-    )
+    start = list(islice(value.items(), _ENOUGH_TO_TELL))
+    if has_columns(value, "outcome") or any(is_entry(*pair) for pair in start):
+        return True
+    # Counts that only stand beside a state leave it a state, unless `--read-as` says otherwise.
+    has_state = any(role_of(key) == "state" and not isinstance(part, str) for key, part in start)
+    return depth > 0 and not has_state and any(are_counts(part, depth - 1) for _, part in start)
 
 
 def has_columns(value: Any, role: str) -> bool:

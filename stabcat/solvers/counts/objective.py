@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from math import log1p, sqrt
 
 import numpy as np
@@ -37,6 +38,14 @@ class Prediction:
         self.means = _shrunk(means, choosing.per_pauli)
         own = choosing.per_basis[:, None]
         self.probabilities = (own * likeliest + 0.5**choosing.n) / (own + 1)
+        # A witness near the identity has almost no spread, and would ask for an endless stake.
+        self.least_spread = 1 / sqrt(max(sizes.sum(), 1))
+
+    def scaled(self, factor: float) -> Prediction:
+        """The same for a state that is `factor` times as far from the maximally mixed one."""
+        other = copy(self)
+        other.means = np.append(1.0, factor * self.means[1:])
+        return other
 
     def spread(self, weights: np.ndarray) -> float:
         """The standard deviation of the judged value."""

@@ -25,6 +25,7 @@ from .objective import Prediction
 
 _MOST_ROUNDS = 60
 _STEPS = 40
+_PURER = (1.0, 1.2, 1.6)  # factors for the means of the Paulis
 _PROXIMAL = 0.003  # keeps a weight near its last value while no state in hand limits it
 _FIRST_PENALTY, _GROWTH, _LARGEST_PENALTY = 4.0, 1.3, 30.0
 _TOLERANCE = 0.05  # in standard deviations of the judged value
@@ -39,10 +40,22 @@ class Choice(NamedTuple):
 
 
 def choose_witness(prediction: Prediction, workers: Workers | None, deadline: Deadline) -> Choice:
+    """The identity gives 1 whatever the shots say, so any other witness is worth a try.
+
+    If the choosing shots promise no more than that, the state is taken to be purer than it seems.
+    """
+    for factor in _PURER if prediction.per_shot.any() else ():
+        hopeful = prediction.scaled(factor)
+        choice = _search(hopeful, workers, deadline)
+        promised = hopeful.bound(choice.weights, hopeful.deviations)
+        if choice.is_cut_short or promised > 1 + _TOLERANCE * hopeful.least_spread:
+            return choice
+    return Choice(np.eye(1, len(prediction.means))[0], False)
+
+
+def _search(prediction: Prediction, workers: Workers | None, deadline: Deadline) -> Choice:
     n = prediction.shots.n
     best, rounds = np.eye(1, 4**n)[0], 0
-    if not prediction.per_shot.any():
-        return Choice(best, False)
     master, weights = _Master(prediction), prediction.means
     with progress("Choosing a witness") as report:
         while rounds < _MOST_ROUNDS and not deadline.expired:
@@ -53,11 +66,10 @@ def choose_witness(prediction: Prediction, workers: Workers | None, deadline: De
             scaled = weights / found.ceiling
             deviations = prediction.deviations_for(scaled)
             bound = partial(prediction.bound, deviations=deviations)
-            # The identity gives 1 whatever the shots say, so any other witness is worth a try.
             best = max(best, scaled, key=bound) if rounds else scaled
             rounds += 1
             report(rounds, f"round {rounds}")
-            tolerance = _TOLERANCE * max(prediction.spread(best), master.least_spread)
+            tolerance = _TOLERANCE * max(prediction.spread(best), prediction.least_spread)
             if rounds > 3 and max(bound(weights) - bound(best), master.shortfall) < tolerance:
                 return Choice(best, False)
             weights = master.improved(weights if rounds > 1 else scaled, found.keys, deviations)
@@ -74,15 +86,13 @@ class _Master:
         self.penalty = _FIRST_PENALTY / 2**self.n
         self.shortfall = np.inf  # what is lost where a multiplier has pressed too hard
         self.is_needed = np.ones(len(self.keys), bool)
-        # A witness near the identity has almost no spread, and would ask for an endless stake.
-        self.least_spread = 1 / np.sqrt(prediction.sizes.sum())
 
     def improved(self, weights: np.ndarray, new_keys: np.ndarray, deviations: float) -> np.ndarray:
         """Take in new states, and then one step of the method of multipliers."""
         prediction, rows = self.prediction, self._rows_with(new_keys)
         columns = rows.T
         penalty = self.penalty = min(self.penalty * _GROWTH, _LARGEST_PENALTY)
-        stake = deviations / max(prediction.spread(weights), self.least_spread)
+        stake = deviations / max(prediction.spread(weights), prediction.least_spread)
         softness = prediction.softness(weights)
         uses = np.bincount(rows.indices, minlength=len(weights))
         curvatures = penalty * (uses + 1) + stake * prediction.per_shot
