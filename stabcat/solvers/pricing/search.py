@@ -49,13 +49,15 @@ def price(
     both_signs: bool = True,
     real: bool = False,
     symmetric: bool = False,
+    floor_is_close: bool = False,
     report: Callable[[float, Found], None] | None = None,
 ) -> Found:
     """The `limit` best states whose value exceeds `floor`, to float64 rounding.
 
     A state's value is the product of the weights with its Pauli vector, or with `both_signs`
     the size of that. `real` keeps to real states. `symmetric` promises that permuting qubits
-    keeps the weights, and then all but one state of each orbit may be left out. `report` is
+    keeps the weights, and then all but one state of each orbit may be left out.
+    `floor_is_close` spares the search for a higher one, which can cost a second pass. `report` is
     told the share done and the best state so far. Raises UnfinishedSearch if it is cut short.
 
     >>> price(np.array([0.5, 1, -2, 0]), 1, 5).values
@@ -77,7 +79,7 @@ def price(
     stop = np.zeros(1, np.int64) if deadline is None else deadline.flag
     job = Job(weights, rounded_screen(weights), bool(both_signs), bool(real))
     shares = deal_cells(n, real, symmetric, _task_count(n, real, symmetric, workers))
-    guess = floor if symmetric else _guess_floor(job, floor, limit, stop)
+    guess = floor if symmetric or floor_is_close else _guess_floor(job, floor, limit, stop)
     found = _pass(job, shares, Shortlist(guess, limit), workers, deadline, stop, report)
     if len(found) < limit and guess > floor:
         return _pass(job, shares, Shortlist(floor, limit), workers, deadline, stop, report)

@@ -69,8 +69,7 @@ def _terms(run: Generation, spells_out_orbits: bool) -> tuple[np.ndarray, np.nda
         weights = refitted if run.cost(columns, refitted) < run.upper else weights
         places, weights = np.flatnonzero(weights), weights[weights != 0]
     else:
-        slack = run.upper * min(run.gap, 1e-6) / 10
-        places, weights = tidy(space, columns, weights, goal, run.cost, slack)
+        places, weights = tidy(space, columns, weights, goal, run.cost, run.slack, run.deadline)
     if not run.both_signs:
         places, weights = places[weights > 0], weights[weights > 0]
     keys, weights = merged(states[places, :2], states[places, 2] * weights)

@@ -19,14 +19,19 @@ from .spaces import PauliSpace
 _NUMBERS_AT_ONCE = 1 << 26
 _STATES_AT_ONCE = 8192
 _LOCAL_QUBITS = 6
+_CLOSE_FLOOR = 0.85
 
 
 class Candidates(NamedTuple):
-    """Distinct signed states with their values, descending, and a ceiling if one was proved."""
+    """Distinct signed states with their values, descending.
+
+    A whole exact pass proves a bound on the `largest` value, and on those that are `unlisted`.
+    """
 
     states: np.ndarray
     values: np.ndarray
-    ceiling: float | None = None
+    largest: float | None = None
+    unlisted: float | None = None
 
 
 class Pricer:
@@ -58,12 +63,14 @@ class Pricer:
                 self._deadline,
                 **self._rules,
                 symmetric=space.symmetric,
+                floor_is_close=floor > _CLOSE_FLOOR,
                 report=report,
             )
         except UnfinishedSearch as unfinished:
             return self._signed(weights, unfinished.found.keys, unfinished.found.values)
         self.passes += 1
-        return self._signed(weights, found.keys, found.values)._replace(ceiling=found.ceiling)
+        listed = self._signed(weights, found.keys, found.values)
+        return listed._replace(largest=found.ceiling, unlisted=found.floor)
 
     def climb(self, dual: np.ndarray, starts: np.ndarray, width: int, steps: int) -> Candidates:
         """A beam search in which states with one column count once, so no orbit crowds it."""

@@ -14,38 +14,34 @@ from ...stabiliser.bits import leading_bit
 from .cholesky import OutOfTime, Tiles
 
 _ENTRIES_WORTH_A_THREAD = 1 << 19
+_BLOCK = 8
 _SIGNS = np.array([1.0, -1.0])
 
 
 @kernel
-def _gather(codes: np.ndarray, signed: np.ndarray, values: np.ndarray) -> None:
-    """Sum the entries of `signed` that each row of codes names."""
-    length = codes.shape[1]
-    for column in range(len(codes)):
-        own = codes[column]
-        a, b = signed[own[0]], signed[own[1]]
-        if length > 2:
+def _gather(blocks: np.ndarray, signed: np.ndarray, first: int, values: np.ndarray) -> None:
+    """For each column from the first, add to `values` the entries of `signed` that it names."""
+    for block in range(len(blocks)):
+        own = blocks[block, first:]
+        for column in range(len(values)):
             # Four sums, since one would wait for each addition to end.
-            c, d = signed[own[2]], signed[own[3]]
-            for place in range(np.uint64(4), np.uint64(length), np.uint64(4)):
-                a += signed[own[place]]
-                b += signed[own[place + np.uint64(1)]]
-                c += signed[own[place + np.uint64(2)]]
-                d += signed[own[place + np.uint64(3)]]
-            a, b = a + c, b + d
-        values[column] = a + b
+            a = signed[own[column, 0]] + signed[own[column, 4]]
+            b = signed[own[column, 1]] + signed[own[column, 5]]
+            c = signed[own[column, 2]] + signed[own[column, 6]]
+            d = signed[own[column, 3]] + signed[own[column, 7]]
+            values[column] += (a + b) + (c + d)
 
 
 @kernel
-def _scatter(codes: np.ndarray, weights: np.ndarray, rows: int) -> np.ndarray:
-    signed = np.zeros(2 * rows, weights.dtype)
-    for column in range(len(codes)):
-        weight = weights[column]
-        if weight != 0:
-            own = codes[column]
-            for place in range(len(own)):
-                signed[own[place]] += weight
-    return signed[::2] - signed[1::2]
+def _scatter(blocks: np.ndarray, weights: np.ndarray, first: int, signed: np.ndarray) -> None:
+    """For each column from the first, add its weight to the entries of `signed` that it names."""
+    for block in range(len(blocks)):
+        own = blocks[block, first:]
+        for column in range(len(weights)):
+            weight = weights[column]
+            if weight != 0:
+                for place in range(_BLOCK):
+                    signed[own[column, place]] += weight
 
 
 @kernel
@@ -122,26 +118,57 @@ class SparseColumns:
 
     def values(self, dual: np.ndarray) -> np.ndarray:
         """A^T y, in the precision of y."""
-        signed, values = np.empty(2 * self.rows, dual.dtype), np.empty(len(self), dual.dtype)
-        signed[::2], signed[1::2] = dual, -dual
+        blocks, values = self._blocks, np.zeros(len(self), dual.dtype)
+        signed = np.zeros(2 * self.rows + 2, dual.dtype)
+        signed[:-2:2], signed[1:-2:2] = dual, -dual
 
         def part(share: slice) -> None:
-            _gather(self.codes[share], signed, values[share])
+            _gather(blocks, signed, share.start, values[share])
 
         map_slices(part, len(self), self._threads, self._workers)
         return values
 
     def combination(self, weights: np.ndarray) -> np.ndarray:
         """A x, in the precision of x."""
-
-        def part(share: slice) -> np.ndarray:
-            return _scatter(self.codes[share], weights[share], self.rows)
-
-        return reduce(np.add, map_slices(part, len(self), self._threads, self._workers))
+        return np.subtract(*self._sums_by_sign(weights))
 
     def gram_diagonal(self, weights: np.ndarray) -> np.ndarray:
         """The diagonal of A D A^T."""
-        return _scatter(self.codes >> 1 << 1, weights, self.rows)
+        return np.add(*self._sums_by_sign(weights))
+
+    def _sums_by_sign(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        blocks = self._blocks
+
+        def part(share: slice) -> np.ndarray:
+            signed = np.zeros(2 * self.rows + 2, weights.dtype)
+            _scatter(blocks, weights[share], share.start, signed)
+            return signed
+
+        signed = reduce(np.add, map_slices(part, len(self), self._threads, self._workers))
+        return signed[:-2:2], signed[1:-2:2]
+
+    @cached_property
+    def _blocks(self) -> np.ndarray:
+        """The first eight codes of every column, then the next eight, and so on.
+
+        A block names few rows, which so stay in the cache. Short columns name a spare row.
+        """
+        codes = self.codes
+        if missing := -codes.shape[1] % _BLOCK:
+            codes = np.pad(codes, ((0, 0), (0, missing)), constant_values=2 * self.rows)
+        # Moving eight codes as one item is several times quicker.
+        items = np.ascontiguousarray(codes).view(f"V{_BLOCK * codes.itemsize}")
+        shape = (items.shape[1], len(codes), _BLOCK)
+        return np.ascontiguousarray(items.T).view(codes.dtype).reshape(shape)
+
+    def covering(self) -> list[int]:
+        """The places of a few columns that between them have an entry in every row that has one."""
+        unsigned = SparseColumns(self.codes >> 1 << 1, self.rows, self._workers)
+        places, uncovered = [], np.ones(self.rows)
+        while (gains := unsigned.values(uncovered)).any():
+            places.append(int(gains.argmax()))
+            uncovered[self.codes[places[-1]] >> 1] = 0
+        return places
 
     def fill_gram(
         self, tiles: Tiles, weights: np.ndarray, scales: np.ndarray, deadline: Deadline

@@ -22,13 +22,14 @@ _STEP = 0.88
 class FirstOrder:
     """The last `dual`, and the `balance` of its step against the primal one.
 
-    `strayed` says that the last run moved the dual too far. While `frees_trace` is set, the first
-    row is not enforced.
+    `strayed` says that the last run moved the dual too far. If there is a `free` column, the
+    dual's value on it stays as it is, and the rows are met only up to a multiple of it.
     """
 
     def __init__(self, target: np.ndarray, dual: np.ndarray, balance: float) -> None:
         self.target, self.dual, self.balance = target, dual, balance
-        self.steps, self.strayed, self.frees_trace = 0, False, False
+        self.steps, self.strayed = 0, False
+        self.free: np.ndarray | None = None
         self._directions = np.random.default_rng(0).normal(size=(_DEFLATED + 1, len(target)))
 
     def run(
@@ -37,6 +38,14 @@ class FirstOrder:
         """The weights after so many steps, or soon after the dual has moved by `radius`."""
         scales, sizes, directions = self._metric(columns)
         shrink, step = 1 - sizes[0] / sizes, _STEP / np.sqrt(sizes[0])
+
+        def preconditioned(miss: np.ndarray) -> np.ndarray:
+            pull = scales * miss
+            return scales * (pull - (shrink * (directions @ pull)) @ directions)
+
+        if self.free is not None:
+            along_free = preconditioned(self.free)
+            along_free /= self.free @ along_free
         # Each of x, y and A x is drawn towards where it began.
         point = anchor = weights, self.dual, columns.combination(weights)
         last, done = anchor, 0
@@ -45,10 +54,9 @@ class FirstOrder:
             next_x = np.maximum(x + step / self.balance * (columns.values(y) - 1), 0)
             next_image = columns.combination(next_x)
             miss = self.target - 2 * next_image + image
-            pull = scales * miss
-            move = (
-                step * self.balance * scales * (pull - (shrink * (directions @ pull)) @ directions)
-            )
+            move = step * self.balance * preconditioned(miss)
+            if self.free is not None:
+                move -= (self.free @ move) * along_free
             self.steps += 1
             length = np.square(next_x - x).sum() * self.balance / step + move @ miss
             if 2 * abs(move @ (next_image - image)) > length > _ROUNDING:
@@ -75,7 +83,6 @@ class FirstOrder:
         """
         counts = columns.gram_diagonal(np.ones(len(columns)))
         scales = 1 / np.sqrt(counts + 0.1 * counts[1:].mean())
-        scales[0] *= not self.frees_trace
         for _ in range(3 if self.steps else 6):
             basis = np.linalg.qr(self._directions.T)[0].T
             images = [columns.combination(columns.values(scales * vector)) for vector in basis]

@@ -10,7 +10,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
@@ -23,12 +22,10 @@ from ..pricing.screens import spread_of
 from .candidates import Candidates, Pricer
 from .cholesky import TILE, OutOfTime
 from .columns import Columns
-from .newton import NormalEquations
 from .spaces import PauliSpace
 
-LOOSEST = 0.03
 _TIGHTEST = 1e-12
-_MOST_STEPS, _STEPS_WITHOUT_PROGRESS, _MOST_ROUNDS = 100, 5, 500
+_MOST_ROUNDS = 500
 _CHECKPOINT_QUBITS = 6
 # The states that a pass lists, in units of the rows, and the least value at which it lists one.
 _LISTED, _SMALLEST_UNIT, _PRICING_FLOOR = 3, 64, 0.9
@@ -38,20 +35,6 @@ _CLIMBING_QUBITS = {False: 8, True: 7}
 # The beam's width in those units and its steps: each round, and to spare an exact pass.
 _QUICK_CLIMB, _THOROUGH_CLIMB = (0.5, 3), (3.0, 10)
 _LARGEST_CLIMBING_UNIT = 2048
-
-
-class Iterate(Protocol):
-    """A point on the way of an interior-point method."""
-
-    dual: np.ndarray
-
-    @property
-    def weights(self) -> np.ndarray: ...
-
-    @property
-    def gap(self) -> float: ...
-
-    def step(self, equations: NormalEquations) -> None: ...
 
 
 class Generation(ABC):
@@ -76,11 +59,11 @@ class Generation(ABC):
         self.pricer = Pricer(space, self.both_signs, workers, deadline)
         folder = checkpoints if space.n >= _CHECKPOINT_QUBITS else None
         self.checkpoint = Checkpoint(folder, "keys", space.rho, self.both_signs)
-        self.rounds, self.stalled, self._promise = 0, False, 1.0
+        self.rounds, self.stalled = 0, False
         self.unit = max(space.rows, _SMALLEST_UNIT)
         self.climbs = space.n >= _CLIMBING_QUBITS[space.symmetric]
-        # A small master can afford digits beyond the gap, which also tell its terms from dust.
-        self.tight = self.tolerance = max(gap / (10 if space.rows > TILE else 100), _TIGHTEST)
+        # A small master can afford digits beyond the gap.
+        self.tight = max(gap / (10 if space.rows > TILE else 100), _TIGHTEST)
         self.tell: Callable[[str], None] = lambda words: None
 
         self.dual = self.best_dual = self.identity = np.eye(1, space.rows)[0]
@@ -99,7 +82,7 @@ class Generation(ABC):
 
     @abstractmethod
     def solve_master(self) -> None:
-        """Improve `weights` and `dual`, as far as `tolerance` asks."""
+        """Improve `weights` and `dual`."""
 
     @abstractmethod
     def go_on(self, fresh: np.ndarray, violation: float) -> None:
@@ -107,27 +90,36 @@ class Generation(ABC):
 
     @property
     def certified(self) -> bool:
-        # The rest of the gap is for dropping dust, and for rounding.
+        # The rest of the gap is for dropping small terms, and for rounding.
         return bounds_meet(self.lower, self.upper, 0.7 * self.gap)
+
+    @property
+    def slack(self) -> float:
+        """What the upper bound may rise by for the sake of fewer terms, which is tried twice."""
+        return self.upper * min(self.gap, 1e-6) / 10
 
     def round(self) -> None:
         if not self.rounds:
             self.start(saved_states(self.checkpoint))
         self.rounds += 1
+        self._advance()
+        if self.certified:
+            self.finish()
+
+    def _advance(self) -> None:
         if self.certified or self.deadline.expired:
             return
         with suppress(OutOfTime):
             self.solve_master()
-        if self.certified or self.deadline.expired:
+        if self.certified or self.stalled or self.deadline.expired:
             return
         inside = max(float(self.columns.values(self.dual).max()), 1.0)
-        found = self._price(inside)
+        found = self.price(inside)
         if self.certified or self.deadline.expired:
             return
         fresh = self.space.newcomers(found.states, self.states)
         values = found.values[fresh]
         highest = float(values.max(initial=inside))
-        self._promise = max(self._promise, self.dual @ self.space.target / highest)
         # A climb meets many poor states, which would crowd out those that earlier rounds needed.
         fresh = fresh[: min((values > _PRICING_FLOOR).sum() + self.unit // 2, _LISTED * self.unit)]
         self.go_on(found.states[fresh], highest - inside)
@@ -149,12 +141,12 @@ class Generation(ABC):
             self.upper, self.best_states, self.best_weights = cost, states[used], weights[used]
         return taken
 
-    def offer_dual(self, dual: np.ndarray, ceiling: float | None) -> None:
-        """Take a dual with its proven ceiling, or else with one that needs no search."""
-        if ceiling is None:
-            ceiling = abs(dual[0]) + spread_of(self.space.weights(dual))
-        if ceiling > 0 and (value := float(dual @ self.space.target) / ceiling) > self.lower:
-            self.lower, self.best_dual = value, dual / ceiling
+    def offer_dual(self, dual: np.ndarray, largest: float | None) -> None:
+        """Take a dual with a proven bound on its values, or else with one that needs no search."""
+        if largest is None:
+            largest = abs(dual[0]) + spread_of(self.space.weights(dual))
+        if largest > 0 and (value := float(dual @ self.space.target) / largest) > self.lower:
+            self.lower, self.best_dual = value, dual / largest
 
     def hold(self, states: np.ndarray) -> None:
         self.states, self.columns = states, self.space.columns(states)
@@ -166,8 +158,8 @@ class Generation(ABC):
             width = min(self.unit, _LARGEST_CLIMBING_UNIT // 2)
             found = self.pricer.climb(dual, self.computational, width, 2 * self.space.n)
         else:
-            found = self.pricer.exact(dual, 0.0, _LISTED * self.unit, self.tell)
-        self.offer_dual(dual, found.ceiling)
+            found = self.exact_pass(dual, 0.0, _LISTED * self.unit)
+        self.offer_dual(dual, found.largest)
         distinct = self.space.newcomers(found.states, found.states[:0])
         distinct = distinct[: _LISTED * self.unit]
         return Candidates(found.states[distinct], found.values[distinct])
@@ -188,44 +180,24 @@ class Generation(ABC):
         kept = np.argsort(-merit, kind="stable")[:room]
         self.states, self.columns, self.weights = states[kept], columns.taken(kept), weights[kept]
 
-    def follow(self, iterate: Iterate) -> NormalEquations:
-        """Step until the tolerance is met, or rounding allows no more. Return the last factor."""
-        equations = NormalEquations(self.workers.local.slots, self.deadline)
-        least, idle = np.inf, 0
-        for _ in range(_MOST_STEPS):
-            try:
-                with np.errstate(all="ignore"):
-                    iterate.step(equations)
-                    gap = iterate.gap
-            except np.linalg.LinAlgError:
-                break
-            idle = 0 if gap < 0.9 * least or least > 1e-5 else idle + 1
-            if gap < least:
-                least, self.dual = gap, iterate.dual
-                self.offer_weights(iterate.weights)
-                self.tell(f"master within {gap:.0e}")
-            if not gap > self.tolerance or idle >= _STEPS_WITHOUT_PROGRESS:
-                break
-        return equations
-
-    def next_tolerance(self, violation: float) -> float:
-        """A loose solve is quicker, and its more central dual suggests better states."""
-        left = 1 - max(self.lower, self._promise) / self.upper
-        tolerance = min(violation / 30, left / 10, LOOSEST)
-        return tolerance if tolerance > 100 * self.tight else self.tight
-
-    def tighten(self) -> None:
-        """No state is missing, so only the master's last digits are."""
-        self.stalled, self.tolerance = self.tolerance == self.tight, self.tight
-
-    def is_settled(self, violation: float) -> bool:
-        return violation <= max(self.gap / 10, _TIGHTEST)
-
+    @abstractmethod
     def wants_proof(self, violation: float) -> bool:
         """Whether a dear exact pass is due, when climbing found no more than this."""
-        return self.is_settled(violation) and self.tolerance == self.tight
 
-    def _price(self, inside: float) -> Candidates:
+    def finish(self) -> None:  # noqa: B027
+        """Improve the terms of a run that is certified."""
+
+    def listing(self) -> tuple[float, int]:
+        """The least value at which a state is of interest, and how many a pass should list."""
+        # The list must reach past the states in hand, of which very many may be tied near 1.
+        tied = int((self.columns.values(self.dual) > _NEARLY_TIED).sum())
+        return _PRICING_FLOOR, max(_LISTED * self.unit, tied + 2 * self.unit)
+
+    def exact_pass(self, dual: np.ndarray, floor: float, limit: int) -> Candidates:
+        return self.pricer.exact(dual, floor, limit, self.tell)
+
+    def price(self, inside: float) -> Candidates:
+        """The states that the dual values most, when `inside` is the most for those in hand."""
         if self.climbs:
             # If the heaviest states are too many to start from, they take turns.
             turns = -(-self.unit // _LARGEST_CLIMBING_UNIT)
@@ -236,13 +208,12 @@ class Generation(ABC):
                 if not self.wants_proof(float(found.values.max(initial=0)) - inside):
                     self.offer_dual(self.dual, None)
                     return found
-        # Symmetric passes list whole orbits, and a floor near 1 spares them the many ties below.
-        floor = inside + self.tight if self.climbs else _PRICING_FLOOR
-        # The list must reach past the states in hand, of which very many may be tied near 1.
-        tied = int((self.columns.values(self.dual) > _NEARLY_TIED).sum())
-        limit = max(_LISTED * self.unit, tied + 2 * self.unit, 4096 * self.space.symmetric)
-        found = self.pricer.exact(self.dual, floor, limit, self.tell)
-        self.offer_dual(self.dual, found.ceiling)
+        floor, limit = self.listing()
+        if self.space.symmetric:
+            # These passes list whole orbits, and a floor near 1 spares them the many ties below.
+            floor, limit = inside + self.tight if self.climbs else floor, max(limit, 4096)
+        found = self.exact_pass(self.dual, floor, limit)
+        self.offer_dual(self.dual, found.largest)
         return found
 
 

@@ -1,27 +1,38 @@
-"""A run for the robustness: first-order rounds find the states, an interior point the digits."""
+"""A run for a linear master: first-order rounds find the states, an interior point the digits."""
 
 from __future__ import annotations
+
+from contextlib import suppress
 
 import numpy as np
 
 from ...runtime.memory import available_memory
+from .cholesky import TILE, OutOfTime
 from .columns import Columns
 from .first_order import FirstOrder
-from .generation import LOOSEST, Generation, signed
-from .interior_point import InteriorPoint
-from .pursuit import pursue
+from .generation import Generation, signed
+from .interior_point import InteriorPoint, minor_weight
+from .newton import NormalEquations
 
 # Below the first, factorisations cost nothing; past the second, minutes and many gigabytes.
 _FIRST_ORDER_ROWS, _MOST_FACTORED_ROWS = 200, 1 << 14
 _FIRST_STEPS, _MOST_STEPS = 50, 4000
-# Steps after which the interior point takes over, times the patience if the bounds are not close.
-_ENOUGH_STEPS, _CLOSE, _PATIENCE = 1000, 2e-3, 5
-# The states kept, in units of the rows. First-order steps pay for each, and factorisations hardly.
-_KEPT_BY_FIRST_ORDER, _KEPT_BY_INTERIOR_POINT = 3, 40
-# How far a round may move the value of a typical state. Those in hand know nothing of further off.
-_REACH, _FIRST_BOX = 0.08, 0.3
-# Violations that allow longer rounds, and that undo a round.
-_CALM, _WILD = 0.01, 0.5
+# The first-order steps that are always worth taking, and what a factorisation costs for each row.
+_ENOUGH_STEPS, _STEPS_A_ROW = 600, 0.3
+# The fewest factorisations in which the interior point ends a run.
+_FACTORISATIONS = 6
+# The states that first-order steps keep, in units of the rows. They pay for each.
+_KEPT = 3
+# How far a first-order round may move the value of a typical state.
+_REACH = 0.08
+# A violation that allows longer rounds.
+_CALM = 0.01
+# Calm rounds leave out the states whose slack exceeds this many of the last change in any value.
+_MARGIN, _LEAST_MARGIN = 2.0, 0.002
+# An interior point takes in the states within this share of its dual's last move of the value 1.
+_LOOK_AHEAD = 0.3
+# Steps without progress after which it starts again, and such starts after which it gives up.
+_IDLE_STEPS, _RESTARTS = 8, 2
 
 
 class LinearRun(Generation):
@@ -32,142 +43,165 @@ class LinearRun(Generation):
         return self.space.cost(columns, weights)
 
     def start(self, saved: np.ndarray | None) -> None:
-        space, root = self.space, len(self.space.rho) ** 0.5
-        self._first_order: FirstOrder | None = None
-        self._iterate: InteriorPoint | None = None
-        self._error, self._left, self._box = 1.0, np.inf, _FIRST_BOX / root
-        self._steps, self._resumed = _FIRST_STEPS, saved is not None
+        space = self.space
+        self.first_order: FirstOrder | None = None
+        self.iterate: InteriorPoint | None = None
+        self._equations = NormalEquations(self.workers.local.slots, self.deadline)
+        self._left = self._left_at_restart = self._margin = np.inf
+        self._restarts = 0
+        self.steps, self._resumed = _FIRST_STEPS, saved is not None
         guess = np.append(0.0, (space.target / space.sizes)[1:])
         self.offer_dual(np.sign(guess), None)
         if saved is not None:
             states = np.concatenate([signed(saved, 1), signed(saved, -1)])
             self.hold(states[space.newcomers(states, states[:0])])
-            self.dual, self._steps = np.zeros(space.rows), 8 * _FIRST_STEPS
+            self.dual, self.steps = np.zeros(space.rows), 8 * _FIRST_STEPS
         elif len((found := self.favourites(guess)).states):
             self.hold(found.states)
-            self._try_few_states()
             # At the optimum, about as many states as there are rows have the value 1.
             self.dual = guess / found.values[min(space.rows, len(found.values) // 3)]
             if self.dual @ space.target < 1:
                 self.dual = (self.identity + self.dual) / 2
+        self.scale = max(1.0, self.lower, float(self.dual @ space.target))
+        if saved is None:
+            self.improve_start()
         if space.rows >= _FIRST_ORDER_ROWS and not space.symmetric:
-            size = max(1.0, self.lower, float(self.dual @ space.target))
-            self._first_order = FirstOrder(space.target, self.dual, 0.6 * root**2 / size)
+            balance = 0.6 * len(space.rho) / self.scale
+            self.first_order = FirstOrder(space.target, self.dual, balance)
         else:
-            self.tolerance, self._centre = LOOSEST, self.dual
+            self._start_interior_point(1.0)
+
+    def improve_start(self) -> None:
+        """Change `weights`, `dual` and `scale`, which is about how much weight is yet to place."""
 
     def solve_master(self) -> None:
-        if (first_order := self._first_order) is None:
-            start = (self.space.target, self.weights, self.dual, self._error, self._box)
-            self._iterate = self._iterate or InteriorPoint(self.columns, *start)
-            equations = self.follow(self._iterate)
-            if self.tolerance == self.tight and not self._is_boxed():
-                with np.errstate(all="ignore"):
-                    for weights in self._iterate.without_dust(equations):
-                        if self.offer_terms(self.states, self.columns, weights, self.tight):
-                            break
+        if (first_order := self.first_order) is None:
+            self._step()
             return
         # A checkpoint's states pin down the dual that chose them, which is far from any guess.
         trusted = self._resumed and self.rounds == 1
         radius = np.inf if trusted else _REACH * len(self.space.rho) ** 0.5
-        weights = first_order.run(self.columns, self.weights, self._steps, radius, self.deadline)
+        # Once the dual moves little, the steps need only the states whose value is close to 1.
+        values, weights = self.columns.values(self.dual), np.zeros(len(self.states))
+        floor = min(1 - self._margin, np.quantile(values, 0.8))
+        near = np.flatnonzero((self.weights > 0) | (values >= floor))
+        given = (self.columns.taken(near), self.weights[near], self.steps, radius, self.deadline)
+        weights[near] = first_order.run(*given)
         self.offer_weights(weights)
-        self.dual, first_order.frees_trace = first_order.dual, self._looks_inside()
-        if first_order.frees_trace:
-            self._try_mixture()
-
-    def _try_few_states(self) -> None:
-        if self.lower <= 1 + self.gap and not self.space.symmetric:
-            means = (lambda dual: self.favourites(dual).states, self.deadline)
-            if mixture := pursue(self.space, self.states, *means):
-                self.offer_terms(mixture[0], self.space.columns(mixture[0]), mixture[1])
-
-    def _looks_inside(self) -> bool:
-        """Whether the weights leave some of the trace unspent, and none is negative.
-
-        Inside the polytope the optimal dual is the identity, which ranks no state above another.
-        So the trace is then left free, and the maximally mixed state makes up the rest of it.
-        """
-        unspent, negative = 1 - self.weights.sum(), self.weights[self.states[:, 2] < 0].sum()
-        return bool(self.lower <= 1 + self.gap and unspent > max(100 * negative, 1e-3))
-
-    def _try_mixture(self) -> None:
-        """Seek a mixture of the states in hand, for as long as that converges quickly."""
-        space, positive = self.space, np.flatnonzero(self.states[:, 2] > 0)
-        columns = space.columns(self.computational).joined(self.columns.taken(positive))
-        spread = np.full(len(space.rho), (1 - self.weights.sum()) / len(space.rho))
-        weights = np.append(spread, self.weights[positive])
-        search = FirstOrder(space.target, self.identity, 1.0)
-        before, excess = np.inf, self.cost(columns, weights) - 1
-        while self.tight < excess < before / 2:
-            weights = search.run(columns, weights, 2 * self._steps, np.inf, self.deadline)
-            before, excess = excess, self.cost(columns, weights) - 1
-        self.offer_terms(
-            np.concatenate([self.computational, self.states[positive]]), columns, weights
-        )
+        self.dual = first_order.dual
+        change = float(np.abs(self.columns.values(self.dual) - values).max())
+        self._margin = max(_MARGIN * change, _LEAST_MARGIN) if change < _CALM else np.inf
 
     def go_on(self, fresh: np.ndarray, violation: float) -> None:
-        if self._first_order is not None:
-            self._go_on_by_first_order(self._first_order, fresh, violation)
-        elif self.is_settled(violation) and not self._is_boxed():
-            self.tighten()
-        else:
-            self._move_the_box(fresh, violation)
+        if self.first_order is not None:
+            self._go_on_by_first_order(self.first_order, fresh, violation)
+            return
+        assert self.iterate is not None
+        fresh = fresh[: self.unit]
+        # No state leaves: among very many ties, those that left would only come back.
+        self.states = np.concatenate([self.states, fresh])
+        self.columns = self.columns.joined(self.space.columns(fresh))
+        self.iterate.admit(self.columns)
+        self.weights = self.iterate.weights
+        if self._idle >= _IDLE_STEPS:
+            self._restart()
+
+    def listing(self) -> tuple[float, int]:
+        if self.iterate is None:
+            return super().listing()
+        near = self.iterate.slack_at(_KEPT * self.unit)
+        floor = max(1 - max(near, _LOOK_AHEAD * self.iterate.moved), 0.3)
+        return floor, int((self.columns.values(self.dual) > floor).sum()) + self.unit
+
+    def wants_proof(self, violation: float) -> bool:
+        highest = self.columns.values(self.dual).max() + max(violation, 0)
+        promised = abs(1 - self.dual @ self.space.target / highest / self.upper)
+        if self.first_order is None:
+            return bool(promised < self.gap / 2 or self._idle == _IDLE_STEPS)
+        return bool(promised < max(self.gap / 2, (1 - self.lower / self.upper) / 100))
+
+    def finish(self) -> None:
+        """Drop the states that the interior point was leaving out."""
+        if (iterate := self.iterate) is None or not iterate.trials:
+            return
+        rows = self.space.rows
+        with suppress(OutOfTime), np.errstate(all="ignore"):
+            # A small master can afford digits beyond the gap, which tell those from the others.
+            cheap = rows <= TILE // 2 or (rows <= TILE and rows < iterate.favoured < 1.2 * rows)
+            while cheap and iterate.gap > self.tight and self._idle < 2:
+                self._step()
+            if cheap and not (self.climbs or self.stalled):
+                self.price(float(self.columns.values(self.dual).max()))
+            for weights in iterate.pruned(self._equations):
+                if self.offer_terms(self.states, self.columns, weights, self.slack):
+                    break
+
+    def _step(self) -> None:
+        iterate = self.iterate
+        assert iterate is not None
+        with np.errstate(all="ignore"):
+            iterate.step(self._equations)
+            gap = iterate.gap
+        if not np.isfinite(gap):
+            self.stalled, self._idle = True, _IDLE_STEPS
+            return
+        self._idle = 0 if gap < 0.9 * self._least_gap else self._idle + 1
+        self._least_gap, self.dual = min(gap, self._least_gap), iterate.dual
+        self.offer_weights(iterate.weights)
+        for weights in iterate.trials:
+            self.offer_terms(self.states, self.columns, weights)
+        self.tell(f"master within {gap:.0e}")
+
+    def _start_interior_point(self, error: float) -> None:
+        space, self.first_order = self.space, None
+        start = (self.weights, self.dual, self.scale, float(np.clip(error, 1e-9, 1)))
+        self.iterate = InteriorPoint(self.columns, space.target, space.sizes, *start)
+        self._least_gap, self._idle = np.inf, 0
+
+    def _restart(self) -> None:
+        """From nearer the centre, since the steps have jammed or rounding allows no more."""
+        left = self.upper - self.lower
+        self._restarts = self._restarts + 1 if left > self._left_at_restart / 2 else 0
+        self.stalled |= self._restarts >= _RESTARTS or left < 1e-11
+        self._left_at_restart = left
+        self._start_interior_point(min(left / self.scale, 1e-2))
 
     def _go_on_by_first_order(
         self, first_order: FirstOrder, fresh: np.ndarray, violation: float
     ) -> None:
-        root, shortfall = len(self.space.rho) ** 0.5, self._shortfall()
-        if first_order.frees_trace:
-            residual = self.space.target - self.columns.combination(self.weights)
-            shortfall = root * float(np.linalg.norm(residual[1:]))
+        space = self.space
+        if first_order.free is self.identity:
+            residual = space.target - self.columns.combination(self.weights)
+            shortfall = len(space.rho) ** 0.5 * float(np.linalg.norm(residual[1:]))
+        else:
+            shortfall = abs(self.cost(self.columns, self.weights) - self.dual @ space.target)
+        # Near a stabiliser state, all that counts is far smaller than the robustness itself.
+        self.scale = max(self.weights.sum() - self.weights.max(), shortfall, 1e-12)
+        shortfall = max(shortfall / self.scale, 1e-14)
         # What a climb finds may have been there all along, and is no sign of too long a step.
         highest = self.columns.values(self.dual).max() + (0 if self.climbs else violation)
         excess = max(float(highest) - 1, 1e-14)
-        self.exchange(fresh, self.weights > 0, _KEPT_BY_FIRST_ORDER)
+        self.exchange(fresh, self.weights > 0, _KEPT)
         # Longer dual steps mend the primal side sooner, at the expense of the dual side.
         most = 0.8 if first_order.strayed else 3
         first_order.balance *= float(np.clip((shortfall / excess / 4) ** 0.5, 0.7, most))
         if violation < _CALM and not first_order.strayed:
-            self._steps = min(2 * self._steps, _MOST_STEPS)
+            self.steps = min(2 * self.steps, _MOST_STEPS)
         before, self._left = self._left, shortfall + excess
-        enough = min(self.space.rows, _ENOUGH_STEPS) * (1 if self._left < _CLOSE else _PATIENCE)
-        # On well conditioned problems the steps converge linearly, and need no help.
-        if first_order.steps >= enough and self._left > before / 6 and self._can_factor():
-            self._first_order, self._centre = None, self.dual
-            self._error = max(self._left / 7, 1e-7)
-            self._box = min(200 * self._error, _REACH / root)
+        if self._factors_are_quicker(first_order.steps, before):
+            self.scale = max(minor_weight(self.weights, space.rows), self.scale * shortfall)
+            self._start_interior_point(self._left / 7)
 
-    def _can_factor(self) -> bool:
+    def _factors_are_quicker(self, steps: int, left_before: float) -> bool:
         rows = self.space.rows
-        return rows <= _MOST_FACTORED_ROWS and 6 * rows**2 < available_memory()
-
-    def _move_the_box(self, fresh: np.ndarray, violation: float) -> None:
-        """Without a box, the dual would run off wherever the states in hand do not constrain it."""
-        boxed, shortfall = self._is_boxed(), self._shortfall()
-        self.exchange(fresh, self.in_use(), _KEPT_BY_INTERIOR_POINT)
-        if violation > _WILD:
-            self.dual, self._box = self._centre, self._box / 2
-        elif boxed and violation < shortfall:
-            self._box *= 3
-        elif not boxed and violation > 10 * self.tolerance:
-            self._box /= 3
-        self._centre, self._iterate = self.dual, None
-        self._error = min(max(violation, self._box / 30), 1.0)
-        self.tolerance = self.next_tolerance(max(violation, boxed * shortfall))
-
-    def _shortfall(self) -> float:
-        """By what share the weights in hand cost more than the dual promises."""
-        cost = self.cost(self.columns, self.weights)
-        return max(abs(1 - float(self.dual @ self.space.target) / cost), 1e-14)
-
-    def _is_boxed(self) -> bool:
-        pressed = self._iterate is not None and self._iterate.is_boxed
-        return self._shortfall() > max(self.tolerance * (1 if pressed else 3), self.gap / 4)
-
-    def wants_proof(self, violation: float) -> bool:
-        if self._first_order is None:
-            return super().wants_proof(violation) and not self._is_boxed()
-        highest = self.columns.values(self.dual).max() + max(violation, 0)
-        promised = abs(1 - self.dual @ self.space.target / highest / self.upper)
-        return bool(promised < max(self.gap / 2, (1 - self.lower / self.upper) / 100))
+        if rows > _MOST_FACTORED_ROWS or 6 * rows**2 > available_memory():
+            return False
+        if steps < max(min(rows, _ENOUGH_STEPS), _STEPS_A_ROW * rows):
+            return False
+        budget = _FACTORISATIONS * _STEPS_A_ROW * rows
+        # On well conditioned problems the steps converge linearly, and need no help.
+        if self._left < left_before / 6 and self.steps < budget:
+            return False
+        # At best, the gap otherwise falls with the square of the steps.
+        needed = steps * ((1 - self.lower / self.upper) / self.gap) ** 0.5
+        return bool(needed > budget)

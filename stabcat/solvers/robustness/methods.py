@@ -22,13 +22,13 @@ from ..extent.methods import ExtentProblem
 from .assembly import Parts, assemble, proved_answer
 from .generalised_run import GeneralisedRun
 from .generation import Generation
-from .linear_run import LinearRun
 from .spaces import PauliSpace, SymmetricSpace
+from .state_run import StateRun
 
 if TYPE_CHECKING:
     from ...catalogue.library import Catalogue
 
-# On fewer qubits, plain terms cost nothing and are easier to read.
+# On fewer qubits, terms without a symmetry cost nothing and are easier to read.
 _SYMMETRIC_QUBITS = 4
 
 
@@ -46,7 +46,7 @@ def find_robustness(
     over its states in cvxpy.
     """
     if catalogue is None:
-        return _generate(rho, LinearRun, gap, workers, deadline, checkpoints)
+        return _generate(rho, StateRun, gap, workers, deadline, checkpoints)
     from .full_program import solve_full_program
 
     block = whole_block(rho, _tolerance(rho, gap))
@@ -125,7 +125,11 @@ def _take_turns(parts: Parts, deadline: Deadline, report: Callable[..., None]) -
     history: list[list[float]] = []
 
     def bounds() -> list[float]:
-        each = [(run.lower, run.upper) if run else (1.0, 1.0) for _, run in parts]
+        """With room for the last shortening and for rounding, so the answer's are no worse."""
+        each = [
+            (run.lower - run.slack / 10, run.upper + 2.2 * run.slack) if run else (1.0, 1.0)
+            for _, run in parts
+        ]
         return (np.array([block.share for block, _ in parts]) @ each).tolist()
 
     def tell(words: str) -> None:

@@ -1,4 +1,4 @@
-"""From a master's weights to the terms of an answer: no dust, few terms, and no hidden orbits."""
+"""From a master's weights to the terms of an answer: few, none negligible, and no hidden orbits."""
 
 from __future__ import annotations
 
@@ -8,16 +8,19 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from ...reduction.permutations import exchange_order
+from ...runtime.deadline import Deadline
 from ...stabiliser.amplitudes import amplitude_rows, identify_rows
 from ..extent.vertex import to_vertex
 from .columns import Columns
 from .spaces import PauliSpace
 
 # Total weights to try dropping, in units of what the cost may rise by.
-_DUST = (10, 1, 0.1, 0.01, 1e-3, 1e-5)
+_DROPPED = (10, 1, 0.1, 0.01, 1e-3, 1e-5)
 # Multiplications that a refit may take, and that a dense reduction to a vertex may.
 _REFIT_WORK, _VERTEX_WORK = 3e8, 2e8
 _MOST_REFIT_STEPS = 100
+# A refit is not worth its time if more terms than this would remain, in units of the rows.
+_MOST_SHORTENED = 4
 
 Cost = Callable[[Columns, np.ndarray], float]
 
@@ -29,14 +32,18 @@ def tidy(
     goal: np.ndarray,
     cost: Cost,
     slack: float,
+    deadline: Deadline | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The places and weights of few terms that sum to `goal` and cost at most `slack` more."""
     allowed = cost(columns, weights) + slack
 
-    def without_dust(places: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def without_smallest(places: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         order = np.argsort(np.abs(weights))
-        counts = np.searchsorted(np.abs(weights[order]).cumsum(), slack * np.array(_DUST))
-        for count in np.unique(counts[counts < len(order)])[::-1]:
+        counts = np.searchsorted(np.abs(weights[order]).cumsum(), slack * np.array(_DROPPED))
+        worthwhile = (counts < len(order)) & (len(order) - counts < _MOST_SHORTENED * space.rows)
+        for count in np.unique(counts[worthwhile])[::-1]:
+            if deadline is not None and deadline.expired:
+                break
             kept = columns.taken(places[order[count:]])
             refitted = refit(space, kept, weights[order[count:]], goal)
             # Dropping a term may only have moved its cost into the residual.
@@ -44,12 +51,12 @@ def tidy(
                 return places[order[count:]], refitted
         return places, weights
 
-    places, weights = without_dust(np.arange(len(weights)), weights)
+    places, weights = without_smallest(np.arange(len(weights)), weights)
     if len(places) * space.rows * min(len(places), space.rows) < _VERTEX_WORK:
         rows = columns.taken(places).dense() / np.sqrt(space.sizes)
         fewer, vertex = to_vertex(rows, weights, weights @ rows)
         if len(fewer) < len(places) and cost(columns.taken(places[fewer]), vertex) <= allowed:
-            return without_dust(places[fewer], vertex)
+            return without_smallest(places[fewer], vertex)
     return places, weights
 
 

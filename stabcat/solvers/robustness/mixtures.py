@@ -1,8 +1,4 @@
-"""Recovering a mixture of a few stabiliser states by matching pursuit.
-
-Such a state lies on the boundary of the polytope, where the master is slowest to find the small
-weights. But its states stand out from all others in the residual, the heaviest first.
-"""
+"""Two quick ways to write a state as a mixture of stabiliser states, which proves the value 1."""
 
 from __future__ import annotations
 
@@ -12,6 +8,7 @@ import numpy as np
 
 from ...runtime.deadline import Deadline
 from ...stabiliser.counting import state_count
+from .columns import SparseColumns
 from .spaces import PauliSpace
 from .terms import refit
 
@@ -31,6 +28,8 @@ def pursue(
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """The states and weights of a mixture that equals the target, or None if none stands out.
 
+    This is matching pursuit. A mixture of few states lies on the boundary of the polytope, where
+    the master is slowest, but its states stand out in the residual, the heaviest first.
     `favourites` gives the states that a dual values most, and `candidates` are the target's.
     """
     # The largest value that chance would give any state, for each unit of the residual's norm.
@@ -61,3 +60,30 @@ def pursue(
             break
         candidates = favourites(np.append(0.0, residual[1:]))
     return None
+
+
+def complete_mixture(
+    space: PauliSpace, states: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """A mixture that equals the target, if these weights leave enough of its trace unspent.
+
+    Take stabiliser bases whose groups hold every Pauli between them. Each Pauli's residual is
+    shared among the bases in which it is diagonal, and each basis is raised by a multiple of the
+    identity until none of its weights is negative.
+    """
+    size, columns = len(space.rho), space.columns(states)
+    residual, unspent = space.target - columns.combination(weights), 1 - weights.sum()
+    if np.linalg.norm(residual[1:]) * size**0.5 > unspent:  # the raising costs more than that
+        return None
+    assert isinstance(columns, SparseColumns)
+    groups = states[columns.covering(), 0]
+    signs = np.tile(np.arange(size), len(groups))
+    added = np.column_stack([groups.repeat(size), signs, np.ones_like(signs)])
+    bases = space.columns(added)
+    shares = residual / np.maximum(bases.gram_diagonal(np.ones(len(added))), 1)
+    extra = bases.values(np.append(0.0, shares[1:])).reshape(-1, size)
+    extra -= extra.min(axis=1, keepdims=True)
+    if extra.sum() > unspent:
+        return None
+    extra[0] += (unspent - extra.sum()) / size
+    return np.concatenate([states, added]), np.append(weights, extra)
