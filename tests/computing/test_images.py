@@ -147,7 +147,8 @@ def test_a_proof_is_not_carried_to_a_state_that_only_has_an_image_s_floats():
     solve("|0> + 2|1>", exact=True)
     result = solve(f"({2 * 10**20 + 1}/{10**20})|0> + |1>")
     assert result.reused and result.exact is None
-    assert solve("2|0> + |1>").exact is not None
+    proved = solve("2|0> + |1>", exact=True)
+    assert proved.reused and stabcat.verify(proved, input="2|0> + |1>").exact
 
 
 @pytest.mark.parametrize("as_generator", [False, True])
