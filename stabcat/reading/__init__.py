@@ -2,13 +2,13 @@
 
 Reading runs one way, and each step imports only those after it:
 
-    stacks/            a file or an object with many states, for --each
-    files, objects     a path, standard input or an object
-    formats/           bytes or text, by the table of formats
-    variables, nested  named arrays, lists and maps
-    tables/, text/     cells and tokens
-    arrays, columns/   numbers, and what their shape and headings say
+    files, objects/    a path, standard input or an object
+    meaning/           the one step that says what the numbers are, and accounts for all the rest
+    formats/, nested   bytes, text, lists and maps, as a `Document`
+    tables/            rows of cells, their titles and their header
+    document, entries  named arrays and tables, and the numbers in them
+    columns/, text/    headings and labels; tokens and formulas
 
 What comes out is a complex vector or a density matrix, not yet normalised, in the order written.
-On the way, a `transcript` keeps what `targets/exact/` needs to read it again exactly.
+Its `transcript` has the expression of each entry, for `targets/exact/`.
 """

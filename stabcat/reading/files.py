@@ -5,13 +5,18 @@ from __future__ import annotations
 import os
 import sys
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from ..errors import InputError
 from ..runtime.reporting import note
-from .formats import Reading, read_content
+from .document import Document
+from .formats import WITH_OWN_ORDER, parsed
 from .limits import MAX_NUMBERS, most_bytes
+from .meaning.states import numbers_in
 from .source import Source
-from .text.decoding import decode, plain
+from .text.decoding import decode, plain, remembering
 from .unpacking import gunzipped
 
 _REFUSED = {
@@ -19,13 +24,23 @@ _REFUSED = {
     (b"\xd0\xcf\x11\xe0",): "an old Excel workbook",
     (b"Octave-1-",): "in Octave's binary format",
     (b"PAR1",): "a Parquet table",
+    (b"QISKIT",): "a circuit in Qiskit's QPY format",
 }
+
+
+class Reading(NamedTuple):
+    numbers: np.ndarray
+    format_name: str
+
+    @property
+    def has_own_order(self) -> bool:
+        return self.format_name in WITH_OWN_ORDER
 
 
 def locate(text: str) -> tuple[Path, str | None] | None:
     """The existing path that the text names, with what follows a colon as in psi.npz:name."""
-    before, _, after = text.rpartition(":")
-    for path, words in ((text, None), (before, after)):
+    colons = [place for place, sign in enumerate(text[:4096]) if sign == ":"][:-5:-1]
+    for path, words in ((text, None), *((text[:k], text[k + 1 :]) for k in colons)):
         # Unlike Path.exists, this says no to a name that is too long or holds a null.
         if path and os.path.exists(path := os.path.expanduser(path)):  # noqa: PTH110, PTH111
             return Path(path), words
@@ -67,12 +82,30 @@ def standard_input_bytes(source: Source) -> bytes:
 
 
 def read_bytes(data: bytes, source: Source) -> Reading:
-    if data.startswith(b"\x1f\x8b"):
-        data = gunzipped(data, source)
-    if reading := read_content(data, source):
-        return reading
-    _check_counts(data, source)  # before decoding doubles the memory
-    return read_text(text_of(data, source), source)
+    return _reading(document_of(data, source), source)
+
+
+def read_text(text: str, source: Source) -> Reading:
+    return _reading(document_of(text, source), source)
+
+
+def _reading(found: Document | np.ndarray, source: Source) -> Reading:
+    numbers = numbers_in(found, source) if isinstance(found, Document) else found
+    return Reading(numbers, source.transcript.format_name)
+
+
+def document_of(content: bytes | str, source: Source) -> Document | np.ndarray:
+    source.check_counts_words()
+    if isinstance(content, bytes):
+        content = gunzipped(content, source) if content.startswith(b"\x1f\x8b") else content
+        if (found := parsed(content, source)) is not None:
+            return found
+    if not source.each:
+        _check_counts(content, source)  # before decoding doubles the memory
+    text = text_of(content, source) if isinstance(content, bytes) else content
+    found = parsed(plain(text) if text.isascii() else remembering(text), source)
+    assert found is not None  # the last format takes any text
+    return found
 
 
 def text_of(data: bytes, source: Source) -> str:
@@ -81,13 +114,6 @@ def text_of(data: bytes, source: Source) -> str:
         if data.startswith(marks):
             raise InputError(f"{source} is {kind}; save the amplitudes as .npy or CSV.")
     return decode(data, source.name)
-
-
-def read_text(text: str, source: Source) -> Reading:
-    _check_counts(text, source)
-    reading = read_content(plain(text), source)
-    assert reading is not None  # the last format takes any text
-    return reading
 
 
 def _check_counts(content: bytes | str, source: Source) -> None:

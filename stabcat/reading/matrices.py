@@ -18,6 +18,7 @@ from .source import Source
 # Wider than any target allows, so that a poor estimate is refused for what is wrong with it, and
 # is not read as something else.
 _TOMOGRAPHY_ERROR = 0.2
+_IF_POOR = "; if it is a poor estimate of one, --repair takes the nearest"
 
 
 def looks_like_density(matrix: np.ndarray) -> bool:
@@ -83,16 +84,18 @@ def density_matrix(matrix: np.ndarray, source: Source, way_out: str = "") -> np.
     """The matrix as it is, unless it is something other than a density matrix."""
     check_finite(matrix, source.name)
     shape = " by ".join(map(str, matrix.shape))
+    source.used.add("density")
     is_estimate = is_estimate_of_density(matrix)
     if not is_estimate and is_unitary(matrix) and not source.says("density"):
         raise source.fault(
             f"is a unitary {shape} matrix, and so no density matrix; for a gate, use --gate"
             + ", or --read-as density for a mixed state" * looks_like_density(matrix)
         )
+    is_estimate |= source.repairs and len(matrix) == len(matrix.T) and matrix.trace().real > 0
     if not is_estimate and not looks_like_density(matrix):
         raise InputError(
             f"{source} is a {shape} matrix, but no density matrix, "
-            f"which is square, Hermitian and positive{way_out}."
+            f"which is square, Hermitian and positive{way_out or _IF_POOR}."
         )
     check_length(len(matrix), f"The state in {source}", MAX_DENSITY_QUBITS)
     if is_estimate or has_unit_trace(matrix) or source.says("density") or _has_rank_one(matrix):

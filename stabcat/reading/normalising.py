@@ -29,10 +29,11 @@ def check_length(length: int, source: str, most_qubits: int = MAX_QUBITS) -> Non
     if length == 0:
         raise InputError(f"{source} holds no amplitudes.")
     if not is_state_length(length):
-        n = max(1, round(math.log2(length)))
+        n, trits = max(1, round(math.log2(length))), round(math.log(length, 3))
+        qutrits = "; states of qutrits are not supported" * (1 < length == 3**trits)
         raise InputError(
             f"{source} has {length} amplitude{'s' * (length > 1)}, but a state has a power of two "
-            f"({2**n} for {_IN_WORDS[n] if n <= 10 else n} qubit{'s' * (n > 1)})."
+            f"({2**n} for {_IN_WORDS[n] if n <= 10 else n} qubit{'s' * (n > 1)}){qutrits}."
         )
 
 

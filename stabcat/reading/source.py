@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +19,9 @@ from .limits import quoted
 from .normalising import check_length, is_normalised
 from .transcript import Transcript
 
-COLUMN_WORDS = ("index", "bits", "amplitude", "re", "im", "abs", "phase", "degrees", "skip")
-_LAYOUT_WORDS = ("density", "flat", "interleaved", "probabilities", "decimal-comma")
+LABEL_WORDS = ("index", "bits", "row", "column")
+COLUMN_WORDS = (*LABEL_WORDS, "amplitude", "re", "im", "abs", "phase", "degrees", "skip")
+_LAYOUT_WORDS = ("density", "flat", "interleaved", "probabilities", "decimal-comma", "as-written")
 COUNTS_WORDS = ("counts", "reversed-outcomes")
 _MEANINGS = {
     "density": "a density matrix",
@@ -37,6 +40,14 @@ _MEANINGS = {
 }
 
 
+class Claim(NamedTuple):
+    """Something that a file says about its state, which `text` quotes. See `claims.py`."""
+
+    kind: str
+    value: Any
+    text: str
+
+
 @dataclass(frozen=True)
 class Source:
     """`name` starts each message about the input, and `words` are those of `--read-as`.
@@ -49,7 +60,9 @@ class Source:
     takes a wide circuit as a few qubits and a Clifford. `repairs` is `--repair`.
     `wants_operators` is for a caller that takes square matrices as they are, and not as states.
 
-    The copies of a source share one `transcript`.
+    `each` is "row" or "column" for an input of many states, and `endian` is the user's, if any.
+    `claims` are what the input has said so far. The copies of a source share one `transcript`, and
+    one set of the words that were `used`.
     """
 
     name: str
@@ -62,6 +75,10 @@ class Source:
     takes_frame: bool = False
     repairs: bool = False
     wants_operators: bool = False
+    each: str = ""
+    endian: str | None = None
+    claims: tuple[Claim, ...] = ()
+    used: set[str] = field(default_factory=set, compare=False)
     transcript: Transcript = field(default_factory=Transcript, compare=False)
 
     def __str__(self) -> str:
@@ -71,9 +88,12 @@ class Source:
         words = (word.strip() for word in (read_as or "").split(","))
         return replace(self, words=self.words + tuple(filter(None, words)))
 
-    def untold(self) -> Source:
-        """The same source, once its words have been used."""
-        return replace(self, words=())
+    def hearing(self, claims: Iterable[Claim]) -> Source:
+        return replace(self, claims=(*self.claims, *claims))
+
+    def claimed(self, *kinds: str) -> list[Claim]:
+        """None, if the user has said to take the numbers as written."""
+        return [] if self.uses("as-written") else [c for c in self.claims if c.kind in kinds]
 
     @property
     def most_amplitudes(self) -> int:
@@ -110,6 +130,23 @@ class Source:
     def says(self, word: str) -> bool:
         return word in (said.lower() for said in self.words)
 
+    def uses(self, word: str) -> bool:
+        """Whether the user says so. The caller then acts on it."""
+        self.used.add(word)
+        return self.says(word)
+
+    def check_words_used(self) -> None:
+        self.check_names_used()
+        for word in self.words:
+            if word.lower() not in self.used:
+                raise self.fault(f"has no use for --read-as {word}; leave that out")
+
+    def counts_fault(self, predicate: str) -> InputError:
+        return self.fault(
+            f"{predicate}, but counts of shots are no state; `stabcat robustness` and "
+            "`stabcat entropy` take them, as a map from each basis to its outcomes"
+        )
+
     @property
     def is_one_run(self) -> bool:
         """Whether the user says to take the numbers one after another, whatever their rows."""
@@ -124,44 +161,31 @@ class Source:
         """The words that can only be the name of a variable, key, sheet or column."""
         return tuple(w for w in self.words if w.lower() not in COLUMN_WORDS + _LAYOUT_WORDS)
 
-    def check_names_used(self, available: Iterable[str] = ()) -> None:
+    def check_counts_words(self) -> None:
         for word in filter(self.says, COUNTS_WORDS):
-            raise self.fault(
-                f"is to be read as counts of shots (--read-as {word}), which are no state; "
-                "only `stabcat robustness` and `stabcat entropy` take those"
-            )
-        if self.names:
+            raise self.counts_fault(f"is to be read with --read-as {word}")
+
+    def check_names_used(self, available: Iterable[str] = ()) -> None:
+        self.check_counts_words()
+        if names := [name for name in self.names if name.lower() not in self.used]:
             choices = ", ".join(map(quoted, available)) or ", ".join(COLUMN_WORDS + _LAYOUT_WORDS)
             raise InputError(
-                f"{self} has nothing called {quoted(self.names[0])}; --read-as takes {choices}."
+                f"{self} has nothing called {quoted(names[0])}; --read-as takes {choices}."
             )
 
     def chosen(self, available: Iterable[str]) -> tuple[str | None, Source]:
         """The part that the user named, if any, and the source without that word."""
         parts = list(available)
-        for place, word in enumerate(self.words):
-            matches = [part for part in parts if part.lower() == word.lower()]
+        # A name may have commas in it, and is then several words.
+        spans = [(a, b) for b in range(len(self.words), 0, -1) for a in range(b)]
+        for start, end in sorted(spans, key=lambda span: (span[0] - span[1], span[0])):
+            word = ",".join(self.words[start:end])
+            matches = [p for p in parts if re.sub(r"\s*,\s*", ",", p).lower() == word.lower()]
             if matches:
-                rest = self.words[:place] + self.words[place + 1 :]
+                rest = self.words[:start] + self.words[end:]
                 rest = self.words if word.lower() == "probabilities" else rest
                 return word if word in matches else matches[0], replace(self, words=rest)
         return None, self
-
-    def choose(self, available: Iterable[str], likely: list[str]) -> tuple[str, Source]:
-        """The one of a file's named parts to read, given those that are shaped like a state."""
-        parts = list(available)
-        name, rest = self.chosen(parts)
-        if name is not None:
-            return name, replace(rest, part=name)
-        if not parts:
-            raise InputError(f"{self} holds no array of numbers.")
-        if len(parts) == 1:
-            return parts[0], replace(self, part=parts[0])
-        self.check_names_used(parts[:20])
-        if len(likely) != 1:
-            raise self.ambiguous({name: quoted(name) for name in (likely or parts)[:20]})
-        note(f"Read {quoted(likely[0])} from {self}, as nothing else in it is shaped like a state.")
-        return likely[0], replace(self, part=likely[0])
 
     def fault(self, predicate: str) -> InputError:
         return InputError(f"{self} {predicate}.")

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import InputError
 from ..reading.limits import quoted
 from ..reading.normalising import check_amplitudes, norm, reverse_qubits, unit
-from ..reading.source import Source
+from ..reading.source import Claim, Source
 from ..reading.transcript import MOST_ENTRIES, Transcript
 from ..runtime.reporting import note
 from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS
@@ -24,10 +24,11 @@ from .named import is_named, named_state, unknown_name
 from .target import Target
 
 if TYPE_CHECKING:
-    from ..reading.formats import Reading
+    from ..reading.files import Reading
 
 _WORTH_A_NOTE = 1e-10
 _WRITTEN_OUT = re.compile(r"[|\u2223\[{\n]|\\ket|^[\s(+\-\u2212.]*[0-9].*[,; ]|\(.*,", re.DOTALL)
+_PLACE = re.compile(r"(.+)(\[(?::, ?)?[0-9]+(?:, ?[0-9]+)?\])")
 _EXTENSION = re.compile(r"\.[A-Za-z][A-Za-z0-9]{1,4}(:[^/]*)?$")
 
 
@@ -51,7 +52,10 @@ def load_target(
     most_qubits = min(most_qubits, MAX_VECTOR_QUBITS)
     endian = checked_endian(endian)
     unnamed = Source("", most_qubits=most_qubits, keeps_idle_qubits=counts_qubits, repairs=repair)
-    unnamed = replace(unnamed, takes_frame=takes_frame)
+    unnamed = replace(unnamed, takes_frame=takes_frame, endian=endian)
+    replace(unnamed, name=quoted(state) if isinstance(state, str) else "The input").told(
+        read_as
+    ).check_counts_words()
     if isinstance(state, Target):
         return state
     if isinstance(state, StabiliserState):
@@ -78,7 +82,7 @@ def load_numbers(given: Any, read_as: str | None = None) -> tuple[np.ndarray, st
     if not isinstance(given, str | os.PathLike):
         name = objects.describe(given)
         source = replace(unnamed, name="The " + name.partition(" ")[2]).told(read_as)
-        numbers = objects.read_numbers(given, source)
+        numbers = _numbers_of_object(given, source)
         data = numbers.tobytes()
     else:
         name = os.fsdecode(given)
@@ -109,6 +113,8 @@ def contents_of(
     path, words = found
     name = text.removesuffix(f":{words}") if words else text
     source = replace(unnamed, name=name, folder=path.parent).told(words or read_as)
+    if re.search(r"(?i)(?<![a-z])(rhos?|density|dm)(?![a-z])", path.stem):
+        source = source.hearing([Claim("hint", None, "is named after one")])
     return files.file_bytes(path, source), source
 
 
@@ -145,12 +151,20 @@ def _load_text_or_file(
     from ..reading import files
 
     given = os.fsdecode(state)
-    if contents := contents_of(state, read_as, unnamed):
-        reading = files.read_bytes(*contents)
-    else:
-        contents = _typed(state, read_as, unnamed)
-        reading = files.read_text(given, contents[1])
-    return _target_of_file(reading, *contents, given, endian)
+    contents = None
+    try:
+        contents = contents_of(state, read_as, unnamed)
+        reading = contents and files.read_bytes(*contents)
+    except InputError:
+        if os.path.exists(given) or not _PLACE.fullmatch(given):  # noqa: PTH110
+            raise
+        reading = None  # a variable may have brackets in its name, but this one has not
+    if not reading and (place := _PLACE.fullmatch(given)) and files.locate(place[1]):
+        from .stacks import load_one_of
+
+        return load_one_of(place[1], place[2].replace(" ", ""), read_as, unnamed)
+    contents = contents or _typed(state, read_as, unnamed)
+    return _target_of_file(reading or files.read_text(given, contents[1]), *contents, given, endian)
 
 
 def _target_of_file(
@@ -159,8 +173,7 @@ def _target_of_file(
     _note_qiskit_order(data, endian, source)
     if reading.format_name == "generators":
         _note_label_order(endian)
-    endian = None if reading.has_own_order else endian
-    return target_of(reading.numbers, source, given, sha256_of(data), endian)
+    return target_of(reading.numbers, source, given, sha256_of(data), reading.has_own_order)
 
 
 def _load_object(state: Any, endian: str | None, read_as: str | None, unnamed: Source) -> Target:
@@ -169,18 +182,25 @@ def _load_object(state: Any, endian: str | None, read_as: str | None, unnamed: S
     given = objects.describe(state)
     source = replace(unnamed, name="The " + given.partition(" ")[2]).told(read_as)
     numbers = objects.state_with_own_order(state, source)
+    has_own_order = numbers is not None
     if numbers is None:
-        numbers = objects.read_numbers(state, source)
-        source.transcript.format_name, source.transcript.content = "object", state
+        numbers = _numbers_of_object(state, source)
     else:
         if isinstance(state, list | tuple) or type(state).__module__.startswith("stim"):
             source.transcript.format_name = "generators"
         if isinstance(state, list | tuple) and isinstance(state[0], str):
             _note_label_order(endian)
-        endian = None
     is_numeric = isinstance(state, np.ndarray) and not state.dtype.hasobject
     digest = sha256_of((state if is_numeric else numbers).tobytes())
-    return target_of(numbers, source, given, digest, endian)
+    return target_of(numbers, source, given, digest, has_own_order)
+
+
+def _numbers_of_object(value: Any, source: Source) -> np.ndarray:
+    from ..reading.meaning.states import numbers_in
+    from ..reading.objects import document_of_object
+
+    source.transcript.format_name = "object"
+    return numbers_in(document_of_object(value, source), source)
 
 
 def _note_label_order(endian: str | None) -> None:
@@ -197,9 +217,10 @@ def _note_qiskit_order(data: bytes, endian: str | None, source: Source) -> None:
 
 
 def target_of(
-    numbers: np.ndarray, source: Source, given: str, digest: str, endian: str | None
+    numbers: np.ndarray, source: Source, given: str, digest: str, has_own_order: bool | None = False
 ) -> Target:
     """`numbers` are amplitudes or a density matrix, as they were read."""
+    endian = None if has_own_order else source.endian
     vector = numbers if numbers.ndim == 1 else state_in(numbers, source)
     transcript = replace(source.transcript, is_reversed=endian == "little")
     if numbers.size <= MOST_ENTRIES:

@@ -4,28 +4,40 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..reading import files, objects
-from ..reading.arrays import read_array
+from ..reading.document import Document
+from ..reading.entries import Entries
 from ..reading.limits import quoted
-from ..reading.matrices import density_matrix
-from ..reading.nested import read_nested
+from ..reading.meaning.claims import claims_of_key, kind_of_key
+from ..reading.meaning.parameters import Stack, Value
+from ..reading.meaning.states import stack_in, state_in
 from ..reading.source import Source
-from ..reading.stacks.from_files import stack_of_bytes
-from ..reading.stacks.from_nested import stack_of_value
-from ..reading.stacks.stack import Value
 from ..reading.transcript import Transcript
 from ..runtime.reporting import few_notes
 from ..stabiliser.counting import MAX_VECTOR_QUBITS
-from .loading import checked_endian, load_target, sha256_of, target_of
+from .loading import checked_endian, contents_of, load_target, sha256_of, target_of
 from .named import is_named
 from .target import Target
 
 MOST_STATES = 1_000_000
+
+
+class _Input(NamedTuple):
+    """`name` starts a message, and `digest` is that of the file, or None for an object."""
+
+    stack: Stack
+    given: str
+    name: str
+    digest: str | None
+
+    def index(self, place: int) -> str:
+        indices = np.unravel_index(place, self.stack.axes) if len(self.stack.axes) > 1 else [place]
+        return f"[{':,' * (self.stack.source.each == 'column')}{','.join(map(str, indices))}]"
 
 
 def load_stack(
@@ -40,76 +52,83 @@ def load_stack(
 
     Each is called by its place, as in states.npz[3] or vectors.npy[:,3].
     """
-    endian, digest = checked_endian(endian), None
+    unnamed = Source("", keeps_idle_qubits=counts_qubits, repairs=repair)
+    read = _read(states, by_column, read_as, replace(unnamed, endian=checked_endian(endian)))
+    targets: list[Target | InputError] = []
+    with few_notes(read.stack.source.name):
+        for place in range(len(read.stack.states)):
+            try:
+                targets.append(_target(read, place, MAX_VECTOR_QUBITS))
+            except InputError as error:
+                targets.append(error)
+    return targets, read.stack.parameters
+
+
+def load_one_of(path: str, index: str, read_as: str | None, unnamed: Source) -> Target:
+    """The state of a stack that has this place, as `load_stack` writes it."""
+    read = _read(path, index.startswith("[:"), read_as, unnamed)
+    places = range(len(read.stack.states))
+    if (place := next((k for k in places if read.index(k) == index), None)) is None:
+        there = f"{read.index(0)} to {read.index(places[-1])}"
+        raise InputError(f"{read.name} has no state {index}, only {there}.")
+    return _target(read, place, unnamed.most_qubits)
+
+
+def _read(states: Any, by_column: bool, read_as: str | None, unnamed: Source) -> _Input:
+    """A stack may be as large as the widest single state."""
+    each = "column" if by_column else "row"
+    unnamed = replace(unnamed, most_qubits=MAX_VECTOR_QUBITS, each=each, takes_frame=False)
     if isinstance(states, str | os.PathLike):
         given = os.fsdecode(states)
-        data, source = _contents(given, read_as)
-        stack, digest = stack_of_bytes(data, source, by_column), sha256_of(data)
-        is_named_part = not stack.part or given != source.name
-        given = name = given if is_named_part else f"{given}:{stack.part}"
+        if not (contents := contents_of(states, None, unnamed)):
+            one = "; a name is one state, so leave out --each" * is_named(given)
+            raise InputError(f"There is no file {quoted(given, 200)} of many states{one}.")
+        data, source = contents[0], contents[1].told(read_as)
+        document = files.document_of(data, source)
+        assert isinstance(document, Document)  # the formats of one state are not tried
+        stack, digest = stack_in(document, source), sha256_of(data)
+        given = name = given if not stack.part or given != source.name else f"{given}:{stack.part}"
     else:
-        given = objects.describe(states)
-        name = "The " + given.partition(" ")[2]
-        source = Source(name, most_qubits=MAX_VECTOR_QUBITS).told(read_as)
-        stack = stack_of_value(states, source, by_column)
+        given, digest = objects.describe(states), None
+        source = replace(unnamed, name=(name := "The " + given.partition(" ")[2])).told(read_as)
+        stack = stack_in(objects.document_of_object(states, source), source)
     if not 0 < len(stack.states) <= MOST_STATES:
-        raise source.fault(f"holds {len(stack.states):,} states, but a scan takes 1 to a million")
+        count = f"{len(stack.states):,}" if stack.states else "no"
+        raise source.fault(f"holds {count} states, but a scan takes 1 to a million")
     stack.source.check_names_used()
-    targets: list[Target | InputError] = []
-    with few_notes(source.name):
-        for place, state in enumerate(stack.states):
-            index = f"[:,{place}]" if by_column else f"[{place}]"
-            one = replace(stack.source, name=name + index, keeps_idle_qubits=counts_qubits)
-            one = replace(one, transcript=Transcript(), repairs=repair)
-            try:
-                targets.append(_target(state, one, given + index, digest, endian))
-            except InputError as error:
-                is_named_there = one.name in str(error)
-                targets.append(
-                    error if is_named_there else InputError(f"{one}: {str(error).rstrip('.')}.")
-                )
-    return targets, stack.parameters
+    return _Input(stack, given, name, digest)
 
 
-def _contents(given: str, read_as: str | None) -> tuple[bytes, Source]:
-    """A stack may be as large as the widest single state."""
-    if given == "-":
-        source = Source("Standard input", most_qubits=MAX_VECTOR_QUBITS).told(read_as)
-        return files.standard_input_bytes(source), source
-    if not (found := files.locate(given)):
-        one = "; a name is one state, so leave out --each" * is_named(given)
-        raise InputError(f"There is no file {quoted(given, 200)} of many states{one}.")
-    path, words = found
-    name = given.removesuffix(f":{words}") if words else given
-    source = Source(name, most_qubits=MAX_VECTOR_QUBITS).told(words).told(read_as)
-    return files.file_bytes(path, source), source
+def _target(read: _Input, place: int, most_qubits: int) -> Target:
+    stack, index = read.stack, read.index(place)
+    transcript = Transcript(has_floats=stack.source.transcript.has_floats)
+    source = replace(
+        stack.source, name=read.name + index, most_qubits=most_qubits, transcript=transcript
+    )
+    for key, values in stack.parameters.items():  # each state may have its own count of qubits
+        if kind_of_key(key.rpartition(".")[2]) == "qubits":
+            source = source.hearing(claims_of_key(key.rpartition(".")[2], values[place]))
+    try:
+        return _target_of(stack.states[place], source, read.given + index, read.digest)
+    except InputError as error:
+        if source.name in str(error):
+            raise
+        raise InputError(f"{source}: {str(error).rstrip('.')}.") from None
 
 
-def _target(
-    state: Any, source: Source, given: str, digest: str | None, endian: str | None
-) -> Target:
-    """`digest` is that of the file, and None for an object."""
+def _target_of(state: Any, source: Source, given: str, digest: str | None) -> Target:
     if isinstance(state, InputError):
         raise state
-    if isinstance(state, np.ndarray) and state.dtype.kind in "biufc":
-        if state.ndim == 2 and len(state) == len(state.T) > 1 and not source.words:
-            numbers = density_matrix(state.astype(complex), source)
-        else:
-            numbers = read_array(state, source, pairs_are_usual=True)
-        return target_of(numbers, source, given, digest or sha256_of(state.tobytes()), endian)
-    if digest is None or (isinstance(state, str) and is_named(state)):
+    is_numeric = isinstance(state, np.ndarray) and state.dtype.kind in "biufc"
+    if isinstance(state, Entries) or is_numeric or (digest and not isinstance(state, str)):
+        numbers = state_in(state, source)
+        return target_of(numbers, source, given, digest or sha256_of(numbers.tobytes()))
+    if digest is None or is_named(state):
+        words, counts_qubits = ",".join(source.words), source.keeps_idle_qubits
         target = load_target(
-            state,
-            endian,
-            ",".join(source.words),
-            source.most_qubits,
-            source.keeps_idle_qubits,
-            source.repairs,
+            state, source.endian, words, source.most_qubits, counts_qubits, source.repairs
         )
         return target if isinstance(state, str | os.PathLike) else replace(target, given=given)
-    if not isinstance(state, str):
-        return target_of(read_nested(state, source), source, given, digest, endian)
-    reading = files.read_text(state, replace(source, is_typed=True))  # a cell never names a file
-    return target_of(
-        reading.numbers, source, given, digest, None if reading.has_own_order else endian
-    )
+    # A cell never names a file.
+    reading = files.read_text(state, replace(source, is_typed=True, each=""))
+    return target_of(reading.numbers, source, given, digest, reading.has_own_order)

@@ -60,9 +60,6 @@ def test_an_estimate_from_tomography_stays_a_matrix(side, is_real):
 )
 def test_a_gate_or_a_hamiltonian_is_refused(matrix):
     for data in files_of(matrix):
-        if len(matrix) == 2 and data.startswith(b"[[["):
-            assert read(data).shape == (8,)  # a tensor of three qubits, as the note says
-            continue
         with pytest.raises(InputError):
             read(data)
 

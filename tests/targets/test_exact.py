@@ -93,6 +93,10 @@ def test_a_name_that_is_not_exact_is_never_recognised(name):
         ("{Sqrt[2 + Sqrt[2]]/2, -Sqrt[2 - Sqrt[2]]/2}", [sympy.cos(pi / 8), -sympy.sin(pi / 8)]),
         ("[sqrt(-I), I**(1/2), sqrt(2*sqrt(2) - 3), 1]", [1 / W, W, I * (sqrt(2) - 1), 1]),
         ("[1 (-1)^(1/4)]'", [1, 1 / W]),
+        ("bits,amplitude\n1,1+1e-20\n0,1\n", [1, 1 + TINY]),
+        ('{"1": "1+1e-20", "0": "1"}', [1, 1 + TINY]),
+        ('{"rho": ["2/3", "-i/5", "i/5", "1/3"]}', [10, -3 * I, 3 * I, 5]),
+        ("=-2^2/SQRT(2)\n=IMEXP(COMPLEX(0;PI()/4))\n", [4 / sqrt(2), W]),
         ("[1, 1e-400]", [1, Rational(1, 10**400)]),
         ("[1, " + " + ".join(["i/3"] * 90) + "]", [1, 30 * I]),
     ],
@@ -132,8 +136,6 @@ def test_what_floats_could_hide_counts_as_recognised(file, text):
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        ("bits,amplitude\n1,1+1e-20\n0,1\n", {}),
-        ('{"1": "1+1e-20", "0": "1"}', {}),
         ("[[1, 0], [0, 1e-20]]", {"read_as": "density"}),
         ("[[1/2, 1e-20], [0, 1/2]]", {"read_as": "density"}),
         ("[1, 0, 0, 1e-20]", {"keep": "1"}),

@@ -1,1 +1,1 @@
-"""Columns of numbers and labels, and what each says about the amplitudes."""
+"""The headings and the labels of columns, and what each says about the amplitudes."""

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 _WEIGHTS = r"prob\w*|counts?"
 # The first pattern that matches a word of the heading decides: "amplitude_re" is a real part.
 _ROLES = {
-    "skip": rf"{_WEIGHTS}|notes?|comments?|remarks?",
+    "skip": rf"{_WEIGHTS}|notes?|comments?|remarks?|description|err|errors?|std|uncertainty",
     "re": r"re|real\w*|reals?part|r[ée]el\w*",
     "im": r"im|imag(?!e)\w*",
     "degrees": r"deg|degrees?|°",
     "phase": r"phases?|arg|argument|angle|rad|radians?",
+    "sign": r"signs?",
     "abs": r"abs|absolute|mag|magnitudes?|modulus",
     "amplitude": r"amp|amps|ampl\w*|coef\w*|values?|val|complex",
     "bits": r"bits?|bit ?strings?|bitstr|binary|basis|kets?|labels?|outcomes?|strings?",
@@ -22,13 +24,23 @@ _VAGUE = re.compile(r"psi|ψ|state|states|statevector|vector|[ikn]")
 _MORE_WEIGHTS = re.compile(
     rf"{_WEIGHTS}|shots|hist|histogram|populations?|quasi\w*|occurrences|freqs?|frequenc\w+"
 )
-_STATE = re.compile(r"amps?|ampl\w*|psi|ψ|state|statevector|wavefunction|ket")
+_STATE = re.compile(r"amps?|ampl\w*|psi|ψ|states?|statevector|wavefunction|ket")
 _AMPLITUDES = re.compile(r"amps?|ampl\w*|coef\w*|re|real|psi|ψ|statevector|wavefunction")
 # And these only as a pair.
+_WITH_AMPLITUDES = {"bits", "index", "row", "phase", "degrees", "sign"}
 _RADIUS = re.compile(r"(?i)(?:a|r|\\?rho|ρ|mod|radius|norm)(?:_\w| ?[(\[].*)?|\|.+\|")  # noqa: RUF001
+_AXES = [("rows?", "col|cols|columns?"), ("i", "j"), ("m", "n"), ("r", "c"), ("bra|ket", "bra|ket")]
+_DENSITY = re.compile(r"rhos?|ρ|dms?|rdms?|densitymatrix|densmat|density")  # noqa: RUF001
+_NO_STATE = re.compile(
+    r"ham|hamiltonians?|unitar(?:y|ies)|gates?|kraus|choi|chi|projectors?|povms?|operators?|ops"
+    r"|observables?|witness|energies|(?:eig|eigen|e)val(?:ue)?s?|spectrum|diag|diagonal|times"
+    r"|params|parameters|angles|thetas|bloch|stokes|paulis?|expectations?|expvals?|schmidt"
+    r"|correlations?|covariance|wigner|mps|bra|samples|measurements?"
+)
 _ANGLE = re.compile(r"\\?(?:var)?(?:theta|phi|θ|φ)(?![a-z0-9]).*", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def role_of(heading: str) -> str | None:
     """A word of `--read-as`, "vague" for a heading that fits labels and amplitudes, or None.
 
@@ -59,6 +71,11 @@ def roles_of(headings: list[str]) -> list[str | None]:
     (['abs', 'phase'], ['vague', None])
     """
     roles = [role_of(heading) for heading in headings]
+    bare = [re.sub(r"[\W_]|index|idx|label|state|bits", "", name.lower()) for name in headings]
+    for patterns in _AXES:
+        rows, columns = ([k for k, b in enumerate(bare) if re.fullmatch(p, b)] for p in patterns)
+        if rows and columns and len({*rows, *columns}) == 2:
+            roles[rows[0]], roles[columns[-1]] = "row", "column"
     polar = [
         "abs"
         if role in (None, "vague") and _RADIUS.fullmatch(name)
@@ -72,6 +89,18 @@ def roles_of(headings: list[str]) -> list[str | None]:
 def names_amplitudes(heading: str) -> bool:
     """Whether a name says that its numbers are amplitudes, which "value" and "state" do not."""
     return any(map(_AMPLITUDES.fullmatch, _words_of(heading)))
+
+
+def names_density(name: str) -> bool:
+    return any(map(_DENSITY.fullmatch, _words_of(name)))
+
+
+def names_no_state(name: str) -> bool:
+    """Whether a name says that its numbers are something else, as "energies" and "povm" do."""
+    words = _words_of(name)
+    is_a_state = words and (_STATE.fullmatch(words[-1]) or _STATE.fullmatch(words[0]))
+    is_a_state = (is_a_state or names_density(name)) and not re.search("(?i)proj|povm|diag", name)
+    return any(map(_NO_STATE.fullmatch, words)) and not is_a_state
 
 
 def names_state(name: str) -> bool:
@@ -111,4 +140,4 @@ def table_keys(lengths: dict[str, int]) -> list[str]:
     roles = dict(zip(lengths, roles_of(list(lengths)), strict=True))
     sizes = {lengths[key] for key, role in roles.items() if role in ("amplitude", "abs", "re")}
     keys = [key for key in lengths if {lengths[key]} == sizes and roles[key] not in (None, "vague")]
-    return keys if {roles[key] for key in keys} & {"bits", "index", "phase", "degrees"} else []
+    return keys if {roles[key] for key in keys} & _WITH_AMPLITUDES else []

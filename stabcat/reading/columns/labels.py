@@ -1,4 +1,4 @@
-"""The bit strings or indices that say which amplitude a row or key holds."""
+"""The bit strings, indices or Pauli strings that say which entry a row, column or key holds."""
 
 from __future__ import annotations
 
@@ -11,6 +11,14 @@ from ..normalising import is_state_length
 _BITS = re.compile(r"""(?:=?["'])?(?:\|([01 ]+)>|0b([01]+)|([01]+))["']?""")
 # np.savetxt writes an index as 3.000e+00.
 _INDEX = re.compile(r"\|?([0-9]{1,9}(?:\.[0-9]{0,30})?(?:[eE]\+?0*[0-9])?)>?")
+_PAULI = re.compile(r"<?([IXYZ]{1,12})>?")
+_NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,24})([^0-9]*)")
+# What stands for 0 and for 1. Letters for other bases, such as D and A or + and -, are left out.
+_ALPHABETS = [("0", "1"), ("H", "V"), ("u", "d"), ("U", "D"), ("↑", "↓"), ("g", "e")]
+_WORDS = {"up": "u", "down": "d", "dn": "d"}
+_IN_ORDER = ("a b c d e f g h", "alpha beta gamma delta", "α β γ δ")  # noqa: RUF001
+# A row for each of these is one excitation among many qubits.
+SITES = re.compile(r"(?i)\W*(?:q|s|sites?|qubits?|spins?|modes?|atoms?|ions?|wires?)\W*_?")
 
 
 class LabelError(Exception):
@@ -32,6 +40,60 @@ def is_plainly_bits(label: str) -> bool:
     return bits is not None and (bits != label.strip() or (len(bits) > 1 and bits[0] == "0"))
 
 
+def are_paulis(labels: list[str]) -> bool:
+    if not all(map(_PAULI.fullmatch, labels)) or len(set(map(len, labels))) != 1:
+        return False
+    return any(set(label) & set("XYZ") for label in labels)
+
+
+def as_bits(labels: list[str]) -> tuple[list[str], str] | None:
+    """The bit strings for labels in letters or brackets, and the letter for 0.
+
+    >>> as_bits(["|HV>", "|VV>"]), as_bits(["(0, 1)", "(1, 1)"]), as_bits(["+-", "--"])
+    ((['|01>', '|11>'], 'H'), (['|01>', '|11>'], '0'), None)
+    """
+    bare = []
+    for label in labels:
+        words = re.sub("(?i)up|down|dn", lambda word: _WORDS[word[0].lower()], label[:200])
+        bare.append(re.sub(r"""[\s,_|<>⟨()\[\]"']""", "", words))
+        letters = set(bare[-1])
+        if not letters or label.isdigit() or not any(letters <= set(pair) for pair in _ALPHABETS):
+            return None
+    for zero, one in _ALPHABETS:
+        if set("".join(bare)) <= {zero, one}:
+            return [f"|{text.replace(zero, '0').replace(one, '1')}>" for text in bare], zero
+    return None
+
+
+def _respelt(labels: list[str]) -> list[str]:
+    """Labels such as HV, psi[2] or c as bit strings or indices."""
+    if not labels or bits_in(labels[0]) or _INDEX.fullmatch(labels[0].strip()):
+        return labels
+    if any([label.lower() for label in labels] == run.split()[: len(labels)] for run in _IN_ORDER):
+        return [str(place) for place in range(len(labels))]
+    if spelt := as_bits(labels):
+        return spelt[0]
+    if not (first := _NUMBERED.fullmatch(labels[0])) or re.search(r"^[-+.]*$", first[1]):
+        return labels
+    matches = [match for label in labels if (match := _NUMBERED.fullmatch(label))]
+    is_family = len(labels) == len(matches) > 1 and len({m.group(1, 3) for m in matches}) == 1
+    return [m[2] for m in matches] if is_family and not SITES.fullmatch(first[1]) else labels
+
+
+def are_plainly_bits(labels: list[str]) -> bool:
+    """Whether labels show which amplitudes they stand for, whatever their heading."""
+    if any(map(is_plainly_bits, labels)) or are_paulis(labels):
+        return True
+    spelt = _respelt(labels)
+    is_pair = re.fullmatch(r"\W[01], ?[01]\W", "".join(labels[:1]))  # as (0,1) is the number i
+    return (
+        spelt is not labels
+        and not is_pair
+        and all(map(bits_in, spelt))
+        and any(map(is_plainly_bits, spelt))
+    )
+
+
 def places_of(
     labels: list[str], role: str = "bits", most_qubits: int = MAX_VECTOR_QUBITS
 ) -> tuple[list[int], int]:
@@ -43,6 +105,12 @@ def places_of(
     >>> places_of(["011", "|100>"]), places_of(["2", "1"]), places_of(["0", "1", "11", "10"])
     (([3, 4], 8), ([1, 0], 2), ([0, 1, 3, 2], 4))
     """
+    if are_paulis(labels):
+        digits = [label.strip("<>").translate(str.maketrans("IXYZ", "0123")) for label in labels]
+        return _distinct([int(text, 4) for text in digits], labels), 4 ** len(digits[0])
+    labels = _respelt(labels)
+    if not bits_in(labels[0]) and not _INDEX.fullmatch(labels[0].strip()):
+        raise LabelError(f"{quoted(labels[0])} is neither a bit string nor an index", 0)
     strings = [bits_in(label) for label in labels]
     known = [bits for bits in strings if bits is not None]
     marked = any(map(is_plainly_bits, labels))
@@ -63,6 +131,10 @@ def places_of(
                 "length; a spreadsheet keeps leading zeros only in a column formatted as text",
                 place,
             )
+    elif set(text := re.sub(r"[|>\s]", "", "".join(labels))) <= set("012") and (
+        "2" in text and len(text) > len(labels) and len(set(map(len, labels))) == 1
+    ):
+        raise LabelError("the labels have the digit 2, but states of qutrits are not supported")
     elif any(len(bits) > 1 and bits[0] == "0" for bits in known) and not _are_padded(labels):
         place = strings.index(None)
         raise LabelError(f"{quoted(labels[place])} is not a bit string", place)
@@ -104,12 +176,7 @@ def _distinct(indices: list[int], labels: list[str]) -> list[int]:
 
 
 def are_labels(labels: list[str]) -> bool:
-    for label in labels[:20]:  # which settles it for most long columns
-        index = _INDEX.fullmatch(label.strip())
-        if not bits_in(label) and not (index and float(index[1]).is_integer()):
-            return False
     try:
-        places_of(labels)
+        return bool(labels) and bool(places_of(labels))
     except LabelError:
         return False
-    return True

@@ -6,19 +6,19 @@ Only the file's own bytes are read: no link, external storage or virtual dataset
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from functools import partial
 from io import BytesIO
 from typing import Any
 
 import numpy as np
 
-from ..arrays import is_complex_record
+from ..document import Document, Tree, Variable, dense, unreadable, variable_of
+from ..entries import is_complex_record
 from ..limits import MAX_CELL_LENGTH, MAX_NESTING, MAX_VARIABLES
 from ..source import Source
 from ..unpacking import damage_reported, inflated_size
-from ..variables import Tree, Variable, dense, read_variables, unreadable
 
 try:
     import h5py
@@ -31,26 +31,17 @@ _ELSEWHERE = "has its data in another file, which stabcat does not follow; give 
 _MOST_CHUNKS = 1 << 15
 
 
-def read(data: bytes, source: Source) -> np.ndarray:
-    with variables_in(data, source) as (tree, separator):
-        return read_variables(tree, source, separator)
-
-
-@contextmanager
-def variables_in(data: bytes, source: Source) -> Iterator[tuple[dict[str, Tree], str]]:
-    """The variables, which load while the file is open, and what joins the steps of a path."""
+def read(data: bytes, source: Source) -> Document:
     if h5py is None:
         raise source.fault(
             "is an HDF5 file, as those of MATLAB 7.3 and JLD2 are, which needs h5py: "
             "pip install 'stabcat[hdf5]'"
         )
-    with damage_reported(source, "HDF5"):
-        file = h5py.File(BytesIO(data))
-    with file:
-        is_matlab = data.startswith(b"MATLAB")
-        with damage_reported(source, "HDF5"):
-            tree = _Walk(file, source, is_matlab or b"Julia" in data[:40]).members(file, 0)
-        yield tree, "." if is_matlab else "/"
+    is_matlab = data.startswith(b"MATLAB")
+    with damage_reported(source, "HDF5"), ExitStack() as on_fault:
+        file = on_fault.enter_context(h5py.File(BytesIO(data)))
+        tree = _Walk(file, source, is_matlab or b"Julia" in data[:40]).members(file, 0)
+        return Document(tree, separator="." if is_matlab else "/", close=on_fault.pop_all().close)
 
 
 class _Walk:
@@ -69,7 +60,10 @@ class _Walk:
 
     def members(self, group: Any, depth: int) -> dict[str, Tree]:
         self.step(depth, len(group))
-        found: dict[str, Tree] = {}
+        found: dict[str, Tree] = {
+            f"@{key}": variable_of(value, is_remark=True)
+            for key, value in _attributes(group).items()
+        }
         for name in group:
             link = group.get(name, getlink=True)
             if isinstance(link, h5py.SoftLink):  # its path could run through an external link
@@ -112,7 +106,7 @@ class _Walk:
             shape = (int(value["nr"].load()), int(value["nc"].load()))
             return self.sparse(shape, value, ("cidx", "ridx", "data"), 0)
         if kind == "cell" and isinstance(value, dict):
-            return [value[key] for key in sorted(value) if key != "dims"]
+            return [value[key] for key in sorted(value) if key[0] == "_"]
         return {} if "string" in kind else value
 
     def dataset(self, node: Any, name: str, depth: int) -> Tree:
@@ -127,7 +121,7 @@ class _Walk:
                 shape[:1], lambda: np.array(["".join(map(chr, r)) for r in load()]), True
             )
         if h5py.check_string_dtype(dtype):
-            return Variable(shape, load, is_text=not shape or shape == (1,))
+            return Variable(shape, load, is_remark=True)
         if h5py.check_ref_dtype(dtype):
             self.step(depth, node.size)
             return [self.referred(entry, name, depth) for entry in load().ravel("F")]
@@ -135,7 +129,7 @@ class _Walk:
             return self.record(load, shape, dtype, depth)
         if dtype.hasobject:
             return unreadable(name, "has rows of varying length; save a plain array", self.source)
-        return Variable(shape + dtype.shape, load)
+        return Variable(shape + dtype.shape, load, attributes=_attributes(node))
 
     def referred(self, reference: Any, name: str, depth: int) -> Tree:
         self.step(depth, 0)
@@ -145,6 +139,9 @@ class _Walk:
         self, load: Callable[[], np.ndarray], shape: tuple[int, ...], dtype: Any, depth: int
     ) -> Tree:
         """A table with named columns, or a struct of Julia's, which refers to its arrays."""
+        if "parent" in dtype.names:
+            lazy = "is a lazy Adjoint, Transpose or view of another array; save collect(x) instead"
+            return unreadable("a struct", lazy, self.source)
         self.step(depth, len(dtype.names))
         fields: dict[str, Any] = {}
         for name in dtype.names:
@@ -221,6 +218,19 @@ def _strings(node: Any) -> np.ndarray:
         if len(strings[-1]) > MAX_CELL_LENGTH or len(strings) > _MOST_CHUNKS:
             raise ValueError("its text is too long for labels")
     return np.array(strings).reshape(node.shape)
+
+
+def _attributes(node: Any) -> dict[str, Any]:
+    """The small ones that the user wrote, and not those of MATLAB or Octave."""
+    found = {}
+    for key in list(node.attrs)[:100]:
+        with suppress(OSError, TypeError):
+            if (
+                not key.startswith(("MATLAB_", "OCTAVE_"))
+                and math.prod(node.attrs.get_id(key).shape or ()) <= 4096
+            ):
+                found[key] = node.attrs[key]
+    return found
 
 
 def _attribute(node: Any, name: str) -> str:

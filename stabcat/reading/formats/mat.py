@@ -14,10 +14,10 @@ import numpy as np
 from scipy import io, sparse
 
 from ...errors import InputError
+from ..document import Document, Tree, Variable, dense, unreadable
 from ..limits import MAX_NESTING, MAX_VARIABLES
 from ..source import Source
 from ..unpacking import damage_reported, inflated_size
-from ..variables import Tree, Variable, dense, read_variables, unreadable
 
 # The codes of the MAT-file format, for the types of elements and the classes of arrays.
 _ARRAY, _PACKED = 14, 15
@@ -27,11 +27,7 @@ _PLAIN_ELEMENTS = {_CELL: 3, _STRUCT: 5, _OBJECT: 6, _SPARSE: 6, _FUNCTION: 3}  
 _NO_ARRAY = "is an object; save the amplitudes as a numeric variable"
 
 
-def read(data: bytes, source: Source) -> np.ndarray:
-    return read_variables(variables_in(data, source), source)
-
-
-def variables_in(data: bytes, source: Source) -> dict[str, Tree]:
+def read(data: bytes, source: Source) -> Document:
     with damage_reported(source, ".mat"):
         file = _File(data, source)
         listed = file.listed()
@@ -46,7 +42,7 @@ def variables_in(data: bytes, source: Source) -> dict[str, Tree]:
             tree[name] = unreadable(name, _NO_ARRAY, source)
         elif not name.startswith("__"):
             tree[name] = Variable(shape, partial(file.array, place), kind == "char")
-    return tree
+    return Document(tree)
 
 
 class _File:

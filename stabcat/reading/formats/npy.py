@@ -9,15 +9,15 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ...errors import InputError
+from ..document import Document, variable_of
 from ..source import Source
 from ..unpacking import damage_reported
-from ..variables import read_variable
 
 
-def read(data: bytes, source: Source) -> np.ndarray:
+def read(data: bytes, source: Source) -> Document:
     with damage_reported(source, ".npy"):
         array = load(data, source)
-    return read_variable(array, source)
+    return Document(variable_of(array))
 
 
 def header_of(data: bytes) -> tuple[tuple[int, ...], np.dtype]:

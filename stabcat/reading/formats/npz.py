@@ -7,22 +7,18 @@ from functools import partial
 import numpy as np
 
 from ...errors import InputError
+from ..document import Document, Variable
 from ..source import Source
 from ..unpacking import damage_reported, opened_zip
-from ..variables import Tree, Variable, read_variables
 from . import npy
 
 
-def read(data: bytes, source: Source) -> np.ndarray:
-    return read_variables(variables_in(data, source), source)
-
-
-def variables_in(data: bytes, source: Source) -> dict[str, Tree]:
+def read(data: bytes, source: Source) -> Document:
     archive = opened_zip(data, source)
     with damage_reported(source, ".npz"):
         names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
         arrays = {name: archive.read(f"{name}.npy") for name in names}
-        shapes = {name: npy.header_of(content)[0] for name, content in arrays.items()}
+        headers = {name: npy.header_of(content) for name, content in arrays.items()}
     if not arrays:
         raise InputError(
             f"{source} is an archive with no NumPy arrays in it; "
@@ -35,4 +31,9 @@ def variables_in(data: bytes, source: Source) -> dict[str, Tree]:
         with damage_reported(source, ".npz"):
             return npy.load(arrays[name], source)
 
-    return {name: Variable(shape, partial(load, name)) for name, shape in shapes.items()}
+    return Document(
+        {
+            name: Variable(shape, partial(load, name), is_remark=dtype.kind in "SU")
+            for name, (shape, dtype) in headers.items()
+        }
+    )

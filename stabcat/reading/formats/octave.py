@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ..document import Document, Tree, Variable, dense, unreadable
 from ..limits import MAX_NESTING, MAX_NUMBERS, MAX_VARIABLES, quoted
 from ..source import Source
 from ..text.arithmetic import FormulaError
 from ..text.cells import cell_value, ordinary_values
-from ..variables import Tree, Variable, dense, read_variables, unreadable
 
 _HEADING = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)$", re.MULTILINE)
 _SIZE = re.compile(r"^[#%] (rows|columns|nnz|length|elements): ([0-9]{1,18}) *$", re.MULTILINE)
@@ -41,12 +41,7 @@ class _Block(NamedTuple):
         return tuple(self.sizes[word] for word in ("rows", "columns") if word in self.sizes)
 
 
-def read(text: str, source: Source) -> np.ndarray | None:
-    tree = variables_in(text, source)
-    return None if tree is None else read_variables(tree, source)
-
-
-def variables_in(text: str, source: Source) -> dict[str, Tree] | None:
+def read(text: str, source: Source) -> Document | None:
     headings = list(islice(_HEADING.finditer(text), MAX_VARIABLES + 1))
     if len(headings) > MAX_VARIABLES:
         raise source.fault(f"is past the limit of {MAX_VARIABLES:,} variables and cells")
@@ -63,7 +58,7 @@ def variables_in(text: str, source: Source) -> dict[str, Tree] | None:
         # `save -append` writes a name again, and `load` would keep only the last.
         name = block.name if block.name not in tree else f"{block.name}#{len(tree) + 1}"
         tree[name] = _tree_of(block, remaining, source, 0)
-    return tree
+    return Document(tree)
 
 
 def _tree_of(block: _Block, remaining: Iterator[_Block], source: Source, depth: int) -> Tree:
@@ -72,7 +67,7 @@ def _tree_of(block: _Block, remaining: Iterator[_Block], source: Source, depth: 
         raise source.fault(f"is past the limit of {MAX_NESTING} levels")
     if "string" in block.kind:
         strings = re.findall(r"^[#%] length: [0-9]+\n(.{0,1000})", block.text, re.MULTILINE)
-        return Variable((len(strings),), lambda: np.array(strings, str), is_text=True)
+        return Variable((len(strings),), lambda: np.array(strings, str), is_remark=True)
     if block.kind.endswith(("matrix", "scalar", "bool")) and "permutation" not in block.kind:
         return Variable(block.shape, partial(_array_of, block, source))
     count = math.prod(block.shape) if block.kind == "cell" else block.sizes.get("length", 0)

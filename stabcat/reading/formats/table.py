@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from itertools import zip_longest
-
-import numpy as np
+from typing import Any
 
 from ...errors import InputError
-from ..columns.headings import names_both_parts
+from ..columns.headings import names_both_parts, role_of
+from ..document import Document, variable_of
 from ..limits import MAX_TITLE_ROWS, quoted
 from ..source import Source
-from ..tables.delimiters import SPACES, split, split_lines
-from ..tables.grid import read_table
-from ..tables.long_tables import read_long_table
-from ..text.decoding import without_remarks
+from ..tables.delimiters import LINE_BREAK, SPACES, split, split_lines
+from ..tables.grid import table_of
+from ..tables.long_tables import long_table
+from ..text.decoding import comments_in, original_of, without_remarks
 from ..text.opening import filled_lines, opening_of
 
 # MATLAB's display breaks long rows into blocks, and may take out a factor, which is only a norm.
@@ -24,11 +25,19 @@ _MOST_MATRIX_LINES = 4096
 _SAYS_INTERLEAVED = re.compile(
     r"(?i)interleaved|alternating re|\bre\S{0,9},? im\S{0,9},? re\S{0,9},? im"
 )
+_QUOTED_OVER_LINES = re.compile(r'(?<![^,;\t\n])"(?:[^"]|""){0,2000}+"(?![^,;\t\n])')
+_NAMES_A_PART = re.compile(r"(?m)^[^\w\n]*+[^\W\d][^0-9\n]{1,60}$")
 
 
-def read(text: str, source: Source) -> np.ndarray:
-    opening = opening_of(without_remarks(text))
-    bare = _without_matlab_layout(opening.above + opening.rest)
+def read(text: str, source: Source) -> Document:
+    original, text = _with_cells_on_one_line(original_of(text)), _with_cells_on_one_line(text)
+    remarks = comments_in(text)
+    if parts := _parts_of(text, source):
+        return Document(parts, remarks)
+    opening = opening_of(without_remarks(text)) if not source.each else None
+    bare = _without_matlab_layout(
+        opening.above + opening.rest if opening else without_remarks(text)
+    )
     first = next(filled_lines(bare), None)
     if first is None:
         raise InputError(f"{source} holds no amplitudes.")
@@ -42,14 +51,47 @@ def read(text: str, source: Source) -> np.ndarray:
         # A quick count, of the lines that start with a number.
         source.check_written(sum(bare.count(f"\n{k}") for k in "-0123456789"), for_each, "lines")
     remark = remark_above(text, first[0])
-    if (vector := read_long_table(bare, source, remark)) is not None:
-        return vector
-    lines = []
-    for line in filled_lines(bare):
-        lines.append(line)
-        if len(lines) % 4096 == 0:
-            source.check_written(len(lines), for_each, "lines")
-    return read_table(split_lines(lines, source), source, remark)
+    if not (found := long_table(bare, source, remark)):
+        lines = []
+        for line in filled_lines(bare):
+            lines.append(line)
+            if len(lines) % 4096 == 0:
+                source.check_written(len(lines), for_each, "lines")
+        is_respelt = source.each and not original.isascii()
+        originals = dict(filled_lines(without_remarks(original))) if is_respelt else {}
+        found = table_of(split_lines(lines, source, originals), source, remark)
+    table, titles = found
+    source.note_titles(titles)
+    name = opening.name if opening else ""
+    return Document(variable_of(table), remarks + [title for _, title in titles], name)
+
+
+def _with_cells_on_one_line(text: str) -> str:
+    """Empty lines after such a row keep the numbers of the others."""
+    if '"' not in text:
+        return text
+    text = _QUOTED_OVER_LINES.sub(lambda cell: cell[0].replace("\n", LINE_BREAK), text)
+    return re.sub(f"{LINE_BREAK}.*", lambda rest: rest[0] + "\n" * rest[0].count(LINE_BREAK), text)
+
+
+def _parts_of(text: str, source: Source) -> dict[str, Any] | None:
+    """Two blocks of numbers, under lines that call them the real and the imaginary part."""
+    lines = _NAMES_A_PART.finditer(text) if re.search("(?i)im", text) else ()
+    marks = [
+        (line, roles)
+        for line in lines
+        if len(roles := {*map(role_of, re.findall(r"\w+", line[0]))} & {"re", "im"}) == 1
+    ]
+    if len(marks) != 2 or marks[0][1] == marks[1][1]:
+        return None
+    (first, (name,)), (second, (other,)) = marks
+    parts = {}
+    for role, start, end in ((name, first.end(), second.start()), (other, second.end(), None)):
+        block = "\n" * text.count("\n", 0, start) + text[start:end]
+        if not re.search("[0-9]", without_remarks(block)):
+            return None
+        parts[role] = read(block, replace(source, each="")).tree
+    return parts
 
 
 def _without_matlab_layout(text: str) -> str:

@@ -4,37 +4,31 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from functools import partial
 from io import BytesIO
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
-from ..columns.column import cell_text
+from ..document import Document, Row, Table, Variable, cell_text
 from ..limits import MAX_NESTING, MAX_TITLE_ROWS
 from ..source import Source
 from ..tables.delimiters import with_decimal_points
-from ..tables.grid import read_table
-from ..tables.rows import Row
+from ..tables.grid import table_of
 from ..text.arithmetic import FormulaError
 from ..text.cells import cell_value, is_number
-from ..text.decoding import plain
+from ..text.decoding import Text, remembering
 from ..text.spreadsheet import formula_value
 from ..unpacking import damage_reported, opened_zip
 
 Sheet = dict[int, list[str]]  # the cells of each line that has any
 _WORKBOOK = "xl/workbook.xml"
+_GIVES_TEXT = re.compile(r"(?i)=\s*(?:COMPLEX|IM(?!REAL|ABS|AGINARY|ARGUMENT)\w+)\(")
 _LAST_LINE = 1 << 20  # of any spreadsheet
 _MOST_LOOKUPS = 1_000_000
 
 
-def read(data: bytes, source: Source) -> np.ndarray | None:
-    sheet = rows_in(data, source)
-    return None if sheet is None else read_table(*sheet)
-
-
-def rows_in(data: bytes, source: Source) -> tuple[list[Row], Source] | None:
-    """The rows of the sheet to read, with the source that is left; None if it is no workbook."""
+def read(data: bytes, source: Source) -> Document | None:
+    """Each sheet with numbers is a variable, and the rows of the others are remarks."""
     archive = opened_zip(data, source)
     if _WORKBOOK not in archive.namelist():
         return None
@@ -50,7 +44,7 @@ def rows_in(data: bytes, source: Source) -> tuple[list[Row], Source] | None:
         saved = _sheets_of(data, source, with_formulas=False) if formulas else {}
         is_fresh = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(_WORKBOOK))
     for title, line, place in formulas:
-        value = "".join(saved[title].get(line, [])[place : place + 1])
+        value = [*saved[title].get(line, [])[place : place + 1], ""][0]
         # Until a spreadsheet has opened what a script wrote, its formulas hold nothing or zero.
         if value and not (is_fresh and value == "0"):
             sheets[title][line][place] = value
@@ -59,11 +53,27 @@ def rows_in(data: bytes, source: Source) -> tuple[list[Row], Source] | None:
         with suppress(FormulaError, RecursionError):  # it is named if it is among the amplitudes
             calculator.text_of(*cell)
     filled = {title: _rows_of(sheet) for title, sheet in sheets.items() if sheet}
-    likely = [
-        t for t, rows in filled.items() if sum(map(_has_digits, rows)) > (len(rows[0].cells) < 2)
-    ]
-    title, source = source.choose(filled, likely)
-    return with_decimal_points(filled[title]), source
+    remarks: list[str] = []
+
+    def load(rows: list[Row]) -> Table:
+        table, titles = table_of(with_decimal_points(rows), source, None)
+        source.note_titles(titles)
+        for column in table.columns:  # a saved value does not show whether it was rounded
+            column.is_rounded = True
+        return table._replace(titles=[title for _, title in titles])
+
+    tree = {}
+    for title, rows in filled.items():
+        is_likely = sum(map(_has_digits, rows)) > (len(rows[0].cells) < 2)
+        is_settings = (
+            re.search("(?i)meta|param|info|setting|about|readme|notes", title) and len(filled) > 1
+        )
+        if is_settings or not is_likely:
+            remarks += [": ".join(filter(None, row.cells)) for row in rows[:MAX_TITLE_ROWS]] * (
+                len(filled) > 1
+            )
+        tree[title] = Variable((2, 2) if is_likely and not is_settings else (), partial(load, rows))
+    return Document(tree, remarks)  # type: ignore[arg-type]
 
 
 class _Calculator:
@@ -71,7 +81,7 @@ class _Calculator:
 
     def __init__(self, sheets: dict[str, Sheet]) -> None:
         self.sheets = sheets
-        self.ranges: dict[tuple[str, str], list[complex]] = {}
+        self.ranges: dict[tuple[str, str, bool], list[complex]] = {}
         self.started: set[tuple[str, int, int]] = set()
         self.lookups = self.depth = 0
 
@@ -85,28 +95,33 @@ class _Calculator:
         self.started.add((title, line, place))
         self.depth += 1
         try:
-            cells[place] = cell_text(formula_value(text[1:], lambda at: self.numbers_in(at, title)))
+            value = cell_text(formula_value(text[1:], partial(self.numbers_in, title)))
+            cells[place] = remembering(value) if _GIVES_TEXT.match(text) else value
         finally:
             self.depth -= 1
         return cells[place]
 
-    def numbers_in(self, reference: str, title: str) -> list[complex]:
+    def numbers_in(self, title: str, reference: str, takes_text: bool) -> list[complex]:
         from openpyxl.utils import range_boundaries
 
         named, _, span = reference.replace("$", "").rpartition("!")
         title = named.strip("'") or title
         if title not in self.sheets:
             raise FormulaError("a formula names a sheet that is not there")
-        if (title, span) not in self.ranges:
+        if (title, span, takes_text) not in self.ranges:
             left, top, right, bottom = range_boundaries(span)
             self.lookups += abs((right - left + 1) * (bottom - top + 1))
             if self.lookups > _MOST_LOOKUPS or left > right or top > bottom:
                 raise FormulaError("a range is too large, or backwards")
             lines, places = range(top, bottom + 1), range(left - 1, right)
             texts = [self.text_of(title, line, place) for line in lines for place in places]
-            kept = [text for text in texts if text and (":" not in span or is_number(text))]
-            self.ranges[title, span] = list(map(cell_value, kept))
-        return self.ranges[title, span]
+            are_words = ":" in span  # in a range, and a fault in a single cell
+            kept = [
+                t for t in texts if t and (takes_text or not isinstance(t, Text) or t[0] == "#")
+            ]
+            kept = [t for t in kept if not are_words or t[0] == "#" or is_number(t)]
+            self.ranges[title, span, takes_text] = list(map(cell_value, kept))
+        return self.ranges[title, span, takes_text]
 
 
 def _sheets_of(data: bytes, source: Source, with_formulas: bool) -> dict[str, Sheet]:
@@ -134,7 +149,7 @@ def _cell(value: Any) -> str:
         return cell_text(complex(value))
     if hasattr(value, "ref"):  # a formula that fills a range, which only a spreadsheet computes
         return "=ARRAYFORMULA()"
-    return "" if value is None else plain(str(value)).strip()
+    return remembering(value.strip()) if isinstance(value, str) else cell_text(value)
 
 
 def _rows_of(sheet: Sheet) -> list[Row]:

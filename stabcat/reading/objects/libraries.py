@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
+from ..document import dense
 from ..generators import generators_in, is_pauli_list
 from ..limits import MAX_DENSITY_QUBITS, too_many_qubits
 from ..matrices import density_matrix
@@ -66,7 +68,23 @@ def _qutip_numbers(value: Any, source: Source) -> np.ndarray:
     if not (value.isket or value.isoper):
         raise InputError(f"{source} is a {value.type}, but a ket or density matrix is needed.")
     shape = value.shape[:1] if value.isket else value.shape
-    return _vector_or_matrix(shape, lambda: value.full().reshape(shape), source)
+    if math.prod(value.dims[0]) == shape[0]:
+        return _vector_or_matrix(shape, lambda: value.full().reshape(shape), source)
+    # A space with a limit on its excitations lists only some of the basis states.
+    states = getattr(getattr(value, "_dims", [None])[0], "idx2state", None)
+    if not states or set(value.dims[0]) != {2}:
+        raise source.fault(
+            f"has the dims {value.dims[0]} but {shape[0]} basis states; give it in the whole "
+            "space of its qubits"
+        )
+    _check_qubits(n := len(value.dims[0]), source)
+    places = [int("".join(map(str, states[k])), 2) for k in range(shape[0])]
+    whole = (1 << n,) * len(shape)
+    return _vector_or_matrix(
+        whole,
+        lambda: dense(whole, np.ix_(*[places] * len(shape)), value.full().reshape(shape)),
+        source,
+    )
 
 
 def _vector_or_matrix(

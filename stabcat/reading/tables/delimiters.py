@@ -11,17 +11,19 @@ import numpy as np
 from ...errors import InputError
 from ...runtime.reporting import note
 from ..columns.labels import are_labels
+from ..document import Row
 from ..limits import MAX_CELL_LENGTH, MAX_FORMULA_LENGTH, MAX_TEXT_QUBITS, MAX_TITLE_ROWS
 from ..normalising import is_normalised, norm
 from ..source import Source
 from ..text.cells import cell_value, is_number
+from ..text.decoding import remembering
 from ..text.opening import Line
-from .rows import Row
 from .titles import is_header
 
 SPACES = " "
+LINE_BREAK = "\ue000"  # stands for one inside a quoted cell
 
-_QUOTED_OR_BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|\|[01 ]+>')
+_QUOTED_OR_BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|\|[^|>,;]{1,60}>')
 _BRACKET = re.compile(r"[()\[\]{}]")
 _SPACED_OPERATOR = re.compile(r" ?([+-]) | ?([*/^]) ?")
 _SPACED_UNIT = re.compile(
@@ -36,8 +38,11 @@ _WITH_COMMA = r"(?:0|[1-9][0-9]*)(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?"
 _ONE_NUMBER = re.compile(rf"[+-]?{_WITH_COMMA}(?:(?:\s*[+-]\s*{_WITH_COMMA})?[ij])?")
 
 
-def split_lines(lines: list[Line], source: Source) -> list[Row]:
-    """The cells of each line, trimmed, and with points for decimal commas."""
+def split_lines(lines: list[Line], source: Source, originals: dict[int, str]) -> list[Row]:
+    """The cells of each line, trimmed, and with points for decimal commas.
+
+    `originals` are the lines that were spelt otherwise, whose cells remember that.
+    """
     if len(lines) > (source.most_rows << source.says("interleaved")) + MAX_TITLE_ROWS:
         raise source.too_many_numbers(f"{len(lines)} lines of")
     for line in lines:
@@ -47,6 +52,11 @@ def split_lines(lines: list[Line], source: Source) -> list[Row]:
     lines = lines[1:] if declared else lines
     delimiter = declared[1] if declared else delimiter_of(lines, source)
     rows = [Row(number, split(text, delimiter)) for number, text in lines]
+    for row in rows if originals else ():
+        spelt = [*map(remembering, split(originals.get(row.line or 0, ""), delimiter))]
+        row.cells[:] = spelt if spelt == row.cells else row.cells
+        for cell in row.cells if spelt == row.cells else ():
+            cell.original = cell.original.replace(LINE_BREAK, "\n")  # type: ignore[attr-defined]
     if delimiter == SPACES:
         rows = _with_parts_joined(rows)
     return with_decimal_points(rows)
@@ -190,7 +200,8 @@ def with_decimal_points(rows: list[Row]) -> list[Row]:
         # In (0,1) and COMPLEX(0,1) the comma already has a meaning.
         if "," not in cell or "." in cell or (has_points and _THOUSANDS.fullmatch(cell)):
             return cell
-        if _BRACKET.search(cell) and is_number(cell):
+        is_formula = cell.startswith("=") and bool(with_commas) and not has_points
+        if _BRACKET.search(cell) and is_number(cell) and not is_formula:
             return cell
         with_points = re.sub(r",(?=[0-9])", ".", cell)
         return with_points if with_points != cell and is_number(with_points) else cell

@@ -1,30 +1,44 @@
-"""A grid of cells: whether it is a row of amplitudes, a matrix, or columns with a meaning each."""
+"""From rows of cells to a table: its titles, its header and its columns."""
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from itertools import zip_longest
-
-import numpy as np
 
 from ...errors import InputError
 from ...runtime.reporting import note
-from ..arrays import read_array, read_two_by_two
-from ..columns.doubts import check_no_outcomes
 from ..columns.headings import role_of, roles_of
 from ..columns.labels import are_labels, is_plainly_bits
-from ..columns.roles import read_columns
-from ..limits import quoted
-from ..matrices import is_plainly_density, may_be_density
+from ..document import Column, Row, Table
+from ..limits import MAX_TITLE_ROWS, quoted
 from ..normalising import is_state_length
 from ..source import Source
 from ..text.cells import is_number
-from .rows import Row, check_numbers, columns_of, value_at
-from .titles import header_for, is_header, is_mistyped_amplitude, numbers_the_columns, start_of_data
+from .titles import (
+    header_for,
+    heads_many_states,
+    is_header,
+    is_mistyped_amplitude,
+    is_word,
+    numbers_the_columns,
+    start_of_data,
+)
+
+Titles = list[tuple[int | None, str]]
+_TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|avg|std|norm|summe|gesamt):?")
 
 
-def read_table(rows: list[Row], source: Source, remark: list[str] | None = None) -> np.ndarray:
-    """The amplitudes in a table. `remark` holds the cells of a comment that may be its header."""
-    rows = [row for row in rows if not _is_blank_or_rule(row)]
+def table_of(rows: list[Row], source: Source, remark: list[str] | None) -> tuple[Table, Titles]:
+    """`remark` holds the cells of a comment above the rows, which may be their header."""
+    rows = [r for r in rows if any(c and (len(c) < 3 or c.strip("-=:_+ ")) for c in r.cells)]
+    while len(rows) > 2 and _is_total(rows[-1], rows[-2]):
+        line, cells = rows.pop()
+        note(f"Left out {source.at(line)}, the row {quoted(next(filter(None, cells)))}.")
+    if not rows:
+        raise InputError(f"{source} holds no {'states' if source.each else 'amplitudes'}.")
+    if source.each:
+        return _table_of_states(rows, source, remark)
     if numbers_the_columns(rows) and not source.is_one_run:
         note(f"Took the first row of {source} for a header, as pandas numbers its columns.")
         rows = rows[1:]
@@ -33,55 +47,56 @@ def read_table(rows: list[Row], source: Source, remark: list[str] | None = None)
         line = rows[0].line if len(rows) == 1 else None
         rows = [Row(line, list(cells)) for cells in columns if any(cells)]
     header, data, titles = header_and_data(rows, source, remark)
-    source.note_titles(titles)
     header, data = _without_empty_columns(header, data)
+    if source.is_one_run:
+        header, data = (
+            None,
+            [Row(row.line, [cell]) for row in data for cell in row.cells[: row.width]],
+        )
+    return Table(header, _columns_of(_of_one_width(data, header, source), source)), titles
 
-    if source.is_one_run or (len(data) == 1 and not _is_one_amplitude(header, data[0], source)):
-        cells = [(row, place) for row in data for place in range(row.width)]
-        if len(cells) > source.most_amplitudes << source.says("interleaved") and not source.columns:
-            source.check_length(len(cells))
-        check_no_outcomes([row.cells[place] for row, place in cells], source)
-        run = read_array(np.array([value_at(*cell, source) for cell in cells]), source)
-        return with_note_on_order(run, header, source)
-    data = _of_one_width(data, header, source)
-    if len(data) > source.most_rows:
-        source.check_length(len(data))
-    vector = None if source.columns or source.names else _read_matrix(header, data, source)
-    if vector is None:
-        vector = read_columns(columns_of(data, source), header, source)
-    return with_note_on_order(vector, header, source) if len(data[0].cells) == 1 else vector
+
+def _is_total(row: Row, above: Row) -> bool:
+    """Whether the last row sums up the others, as a spreadsheet's often does."""
+    place = next(place for place, cell in enumerate(row.cells) if cell)
+    is_one_of_many = (
+        any(map(_TOTAL.fullmatch, above.cells[place : place + 1])) and row.cells[place].islower()
+    )
+    return bool(_TOTAL.fullmatch(row.cells[place])) and not is_one_of_many
+
+
+def _columns_of(rows: list[Row], source: Source) -> list[Column]:
+    lines = [row.line for row in rows]
+    return [Column(cells, source, lines) for cells in zip(*(r.cells for r in rows), strict=True)]
+
+
+def _check_numbers(row: Row, source: Source) -> None:
+    """Name the first cell of a row that holds something other than a number."""
+    cells = [cell for cell in row.cells if cell]
+    _ = Column(cells, source, [row.line] * len(cells)).entries
 
 
 def header_and_data(
     rows: list[Row], source: Source, remark: list[str] | None
-) -> tuple[list[str] | None, list[Row], list[tuple[int | None, str]]]:
+) -> tuple[list[str] | None, list[Row], Titles]:
     """The headings if there are any, the rows of numbers, and the lines that are only titles."""
     start = start_of_data(rows)
     title, data = (rows[start - 1] if start else None), rows[start:]
     if title and data and is_mistyped_amplitude(title, data):
-        check_numbers(title, source)
+        _check_numbers(title, source)
     # Where files were joined, the header comes again.
     data = [row for row in data if not title or row.cells != title.cells]
     if not data:
         raise InputError(f"{source} holds no amplitudes.")
     header = header_for(title.cells, data) if title else None
-    is_known = bool(header and is_header(header))
-    if remark and is_header(remark) and not is_known:
+    is_known = bool(header and (is_header(header) or are_labels(header[not header[0] :])))
+    if (
+        remark
+        and not is_known
+        and (is_header(remark) or (not title and len(remark) > 1 and are_labels(remark)))
+    ):
         header = header_for(remark, data) or header
-    titles = [(row.line, " ".join(row.cells)) for row in rows[: start - is_known]]
-    return header, data, titles
-
-
-def with_note_on_order(vector: np.ndarray, header: list[str] | None, source: Source) -> np.ndarray:
-    """Nothing in a bare run of real numbers shows whether every other one is an imaginary part."""
-    is_bare = not (source.words or source.is_typed or (header and is_header(header)))
-    if is_bare and is_state_length(len(vector) // 2) and not vector.imag.any():
-        source.note_reading("amplitude", "interleaved")
-    return vector
-
-
-def _is_blank_or_rule(row: Row) -> bool:
-    return not any(cell and (len(cell) < 3 or cell.strip("-=:_+ ")) for cell in row.cells)
+    return header, data, [(row.line, " ".join(row.cells)) for row in rows[: start - is_known]]
 
 
 def _runs_across(rows: list[Row], source: Source) -> bool:
@@ -119,16 +134,10 @@ def _without_empty_columns(
     return header, data
 
 
-def _is_one_amplitude(header: list[str] | None, row: Row, source: Source) -> bool:
-    """Whether a table's only row is one labelled amplitude, and not the whole state."""
-    named = header is not None and len(header) > 1 and is_header(header)
-    return named or "bits" in source.columns or is_plainly_bits(row.cells[0])
-
-
 def _of_one_width(data: list[Row], header: list[str] | None, source: Source) -> list[Row]:
     """The rows, of which only those may be short that lack remarks at their end."""
     widths = [len(row.cells) for row in data]
-    usual = len(header) if header else max(dict.fromkeys(widths), key=widths.count)
+    usual = len(header) if header else Counter(widths).most_common(1)[0][0]
     for row in data:
         absent = (header or [])[len(row.cells) :]
         if row.width <= usual and len(row.cells) >= usual:
@@ -136,7 +145,7 @@ def _of_one_width(data: list[Row], header: list[str] | None, source: Source) -> 
         if absent and all(role_of(heading) in ("skip", None) for heading in absent):
             continue
         if not header:
-            check_numbers(row, source)
+            _check_numbers(row, source)
         count = f"{len(row.cells)} cell{'s' * (len(row.cells) > 1)}"
         flat = "; for amplitudes that run on over the lines, use --read-as flat"
         raise InputError(
@@ -147,27 +156,58 @@ def _of_one_width(data: list[Row], header: list[str] | None, source: Source) -> 
     return [Row(line, (cells + [""] * usual)[:usual]) for line, cells in data]
 
 
-def _read_matrix(header: list[str] | None, data: list[Row], source: Source) -> np.ndarray | None:
-    """The state, if the table is a matrix of numbers and not columns with a meaning each."""
-    size, width = len(data), len(data[0].cells)
-    has_labels = are_labels([row.cells[0] for row in data])
-    first = int(has_labels and width == size + 1 > 3)  # a matrix may have labels down its side
-    if size * width > 8 * source.most_rows and width - first != size and not header:
-        raise source.too_many_numbers(size * width)  # before the cells are parsed
-    if source.wants_operators:
-        return np.column_stack([column.numbers for column in columns_of(data, source)[first:]])
-    if not source.says("density"):
-        if header and is_header(header):
-            return None
-        has_bits = any(is_plainly_bits(cell) for row in data for cell in row.cells[:2])
-        if width <= 4 and (has_bits or (width != size and (size, width) != (2, 4))):
-            return None
-    matrix = np.column_stack([column.numbers for column in columns_of(data, source)[first:]])
-    if source.says("density") or width > 4:
-        return read_array(matrix, source)
-    if matrix.shape == (2, 2) and not matrix.imag.any():
-        return read_two_by_two(matrix, source) if is_plainly_density(matrix) else None
-    is_square = size == width
-    if may_be_density(matrix) or not (has_labels and is_square):
-        return read_array(matrix, source)
-    return None
+def _table_of_states(
+    rows: list[Row], source: Source, remark: list[str] | None
+) -> tuple[Table, Titles]:
+    """A row that is too long or too short spoils only its own state."""
+    widths = Counter(row.width for row in rows)
+    width = max(widths, key=lambda width: (widths[width], width))
+    titles: Titles = []
+    for row in rows[: min(len(rows) - 1, MAX_TITLE_ROWS)]:
+        if row.width >= width - (width > 2) or not is_word(row.cells[0]):
+            break
+        titles.append((row.line, " ".join(row.cells)))
+    lines = [row.cells[: row.width] for row in rows[len(titles) :]]
+    if remark and len(remark) == width > 1 and not heads_many_states(lines[0], lines[1:]):
+        lines = lines if any("." in c and is_number(c) for c in remark) else [remark, *lines]
+    lines = _turned(lines, source) if source.each == "column" else lines
+    header = lines[0] if heads_many_states(lines[0], lines[1:]) else None
+    if header == ["0", "1"]:
+        note(f"Took 0 and 1 at the start of {source} for headings, as pandas writes them.")
+    if not (data := [cells for cells in lines[header is not None :] if cells != header]):
+        raise InputError(f"{source} holds no states.")
+    width = max(Counter(map(len, data)).most_common(1)[0][0], len(header or ()))
+    if header and len(header) + 1 < width:
+        raise source.fault(f"has {len(header)} headings, but {width} cells in most rows")
+    if header and len(header) < width:  # R leaves the names of the rows without a heading
+        header = ["", *header]
+    faults = {
+        place: f"it has {len(cells)} cells, but the others have {width}"
+        for place, cells in enumerate(data)
+        if len(cells) > width
+    }
+    columns = _columns_of([Row(None, (cells + [""] * width)[:width]) for cells in data], source)
+    return Table(header, columns, faults), titles
+
+
+def _turned(lines: list[list[str]], source: Source) -> list[list[str]]:
+    """Rows for columns. Labels down the side become the header, and the header a parameter."""
+    corner = lines[0][0]
+    side = [cells[0] for cells in lines[1:]]
+    has_labels = not corner or role_of(corner) in ("bits", "index")
+    has_labels |= is_word(corner) and Column(side, source).is_plainly_bits
+    has_headings = has_labels or heads_many_states(lines[0], lines[1:])
+    turned = [list(cells) for cells in zip_longest(*lines, fillvalue="")]
+    if not has_headings:
+        return turned
+    if {"re", "im", "abs", "phase"} & set(map(role_of, lines[0])):
+        raise source.fault(
+            "has columns of real and imaginary parts or phases, but --each-column takes a whole "
+            "state from each column; write complex numbers, or a state in each row"
+        )
+    if has_labels:
+        turned[0][0] = "column"
+    elif not heads_many_states(turned[0], turned[1:]):
+        turned.insert(0, ["column", *(f"a{place}" for place in range(len(lines) - 1))])
+        note(f"Took the first row of {source} for the names of its columns.")
+    return turned

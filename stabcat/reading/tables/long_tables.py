@@ -4,23 +4,19 @@ from __future__ import annotations
 
 from itertools import islice
 
-import numpy as np
-
-from ..columns.column import Column
-from ..columns.roles import read_columns
+from ..document import Column, Row, Table
 from ..source import Source
 from ..text.opening import filled_lines
 from .delimiters import SPACES, delimiter_of, split
-from .grid import header_and_data, with_note_on_order
-from .rows import Row, TextColumn
+from .grid import Titles, header_and_data
 
 _LONG = 3000  # lines, which is more than any matrix has
 _HEAD = 300
 
 
-def read_long_table(text: str, source: Source, remark: list[str] | None) -> np.ndarray | None:
-    """The amplitudes, or None if the table is short or needs a look at each row."""
-    if text.count("\n") < _LONG or source.is_one_run:
+def long_table(text: str, source: Source, remark: list[str] | None) -> tuple[Table, Titles] | None:
+    """None if the table is short or needs a look at each row."""
+    if text.count("\n") < _LONG or source.is_one_run or source.each:
         return None
     head = list(islice(filled_lines(text), _HEAD))
     if len(head) < _HEAD or any(len(line) > 1000 for _, line in head):
@@ -37,11 +33,8 @@ def read_long_table(text: str, source: Source, remark: list[str] | None) -> np.n
     expected = [cell for row in data for cell in row.cells]
     if cells[: len(expected)] != expected or "" in cells:
         return None
-    source.note_titles(titles)
     lines = range(first, first + count)
-    columns: list[Column] = [TextColumn(cells[k::width], source, lines) for k in range(width)]
-    vector = read_columns(columns, header, source)
-    return with_note_on_order(vector, header, source) if width == 1 else vector
+    return Table(header, [Column(cells[k::width], source, lines) for k in range(width)]), titles
 
 
 def _cells_of(body: str, delimiter: str, width: int) -> list[str]:

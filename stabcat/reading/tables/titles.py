@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from itertools import zip_longest
 
 from ..columns.headings import role_of, roles_of
-from ..columns.labels import are_labels, is_plainly_bits
+from ..columns.labels import are_labels, are_plainly_bits, is_plainly_bits
+from ..document import Row
 from ..limits import MAX_TITLE_ROWS
 from ..normalising import is_state_length
 from ..text.cells import is_number
-from .rows import Row
 
 _MISSING_VALUE = re.compile(
     r"[(+-]*(nan|inf|infinity|#[A-Z].*|n/?a|null|none)j?\b.*|=[-+(]*[\w$].*", re.IGNORECASE
@@ -49,6 +50,17 @@ def _is_pandas_header(rows: list[Row], place: int) -> bool:
     return first == "" and indexed and others == [str(k) for k in range(len(others))]
 
 
+def _heads_a_matrix(rows: list[Row], place: int) -> bool:
+    """Whether a row has a label for each of those below it, after a corner if they have too."""
+    cells, below = rows[place].cells[: rows[place].width], rows[place + 1 :]
+    if len(below) < 2 or len(cells) - len(below) not in (0, 1) or any("." in c for c in cells):
+        return False
+    labels, has_side = cells[-len(below) :], below[0].width == len(below) + 1
+    if len(cells) > len(below) and (not has_side or is_number(cells[0])):
+        return False
+    return are_labels(labels) and (has_side or are_plainly_bits(labels))
+
+
 def numbers_the_columns(rows: list[Row]) -> bool:
     """Whether the first row is the 0, 1, ... of pandas without an index, and one row too many."""
     if len(rows) < 2 or rows[0].cells != [str(k) for k in range(len(rows[1].cells))]:
@@ -67,7 +79,7 @@ def start_of_data(rows: list[Row]) -> int:
             if numeric and not all(map(role_of, _filled(row.cells))):
                 break
             start, numeric = place + 1, 0
-        elif _is_pandas_header(rows, place) and not numeric:
+        elif not numeric and (_is_pandas_header(rows, place) or _heads_a_matrix(rows, place)):
             return place + 1
         elif (
             start
@@ -103,9 +115,34 @@ def header_for(cells: list[str], data: list[Row]) -> list[str] | None:
     return known if len(known) == used > 1 else None
 
 
+def is_word(cell: str) -> bool:
+    if re.fullmatch("[a-zA-Z]+[0-9]+|[IXYZ]{2,}", cell):  # i0 and II have values too
+        return True
+    return bool(cell) and not _MISSING_VALUE.fullmatch(cell) and not is_number(cell)
+
+
+def heads_many_states(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a row is the header of a table with a state in each row."""
+    if len(cells) == 1:
+        return role_of(cells[0]) in ("vague", "amplitude") and is_word(cells[0])
+    if any("." in cell and is_number(cell) for cell in cells) or not below:
+        return False
+    # pandas numbers the columns. With two that is also the state |1>, but it writes 1 as 1.0.
+    numbers = [cell for cell in cells if not is_word(cell) and cell]
+    if numbers and numbers == [str(place) for place in range(len(numbers))]:
+        return len(cells) > 2 or not any(cell.isdigit() for row in below for cell in row)
+    if len(numbers) > 1 and any(map(is_plainly_bits, numbers)) and are_labels(numbers):
+        return True
+    # A word above numbers is a heading; one above other words may be a parameter's first value.
+    columns = zip(cells, zip_longest(*below[:5], fillvalue=""), strict=False)
+    heads = [is_word(cell) for cell, column in columns if any(map(is_number, column))]
+    return 2 * sum(heads) > len(heads) if heads else any(map(role_of, cells))
+
+
 def is_mistyped_amplitude(title: Row, data: list[Row]) -> bool:
     """Whether what passed for a title is more likely the first amplitude, with a slip in it."""
     one_short = is_state_length(len(data) + 1) and not is_state_length(len(data))
     labelled = data[0].width > 1 and are_labels([row.cells[0] for row in data])
     unknown = not any(map(role_of, _filled(title.cells))) and "=" not in title.cells
+    unknown &= len(data) > 1 or title.width == 1 or not all(map(is_word, title.cells))
     return one_short and unknown and not labelled and title.width == data[0].width

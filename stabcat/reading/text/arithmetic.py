@@ -1,4 +1,7 @@
-"""Arithmetic on what a formula can denote: numbers, kets and lists."""
+"""Arithmetic on what a formula can denote: numbers, kets and lists.
+
+Each operation gives its value in floats, and keeps its expression tree for `targets/exact/`.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,16 @@ import math
 import re
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ...stabiliser.counting import MAX_QUBITS
 from ..limits import MAX_CELL_LENGTH, MAX_EXPONENT, quoted
 from ..normalising import is_normalised
+
+# A leaf is a whole number or a constant, as text. Any other node is an operation and its operands.
+Expression: TypeAlias = str | tuple[Any, ...]
 
 _MOST_EXPANDED = 1 << 24
 _HALF = 1 / math.sqrt(2)
@@ -33,6 +39,32 @@ class UnreadableError(FormulaError):
     """The text is no formula at all, as opposed to one without a usable value."""
 
 
+class Number(complex):
+    """One that is known exactly. A decimal may be rounded, so it is an ordinary complex number."""
+
+    tree: Expression
+
+
+def exactly(value: complex, tree: Expression | None) -> complex:
+    if tree is None:
+        return complex(value)
+    number = Number(value)
+    number.tree = tree
+    return number
+
+
+def node(operation: str, *operands: Any) -> Expression | None:
+    """
+    >>> node("/", literal("1"), literal("3")), node("/", literal("1"), literal("3.0"))
+    (('/', '1', '3'), None)
+    """
+    trees = [getattr(operand, "tree", None) for operand in operands]
+    return (operation, *trees) if all(trees) else None
+
+
+ONE, MINUS_ONE, IMAGINARY_UNIT = exactly(1, "1"), exactly(-1, "(-1)"), exactly(1j, "I")
+
+
 @dataclass(frozen=True, eq=False)
 class Ket:
     """A sum of basis states, kept as a list of terms so that a few wide kets take little room.
@@ -46,6 +78,7 @@ class Ket:
     values: np.ndarray
     most_qubits: int
     expanded: int = 0
+    tree: Expression | None = None
 
     @property
     def vector(self) -> np.ndarray:
@@ -64,29 +97,34 @@ def literal(text: str) -> complex:
     number = float("e".join([digits.partition("`")[0], *exponent]))
     if math.isinf(number):
         raise FormulaError(f"{quoted(text)} is too large for a 64-bit float")
-    return complex(number)
+    return exactly(number, "e".join([digits, *exponent]) if digits.isdigit() else None)
 
 
 def ket(label: str, most_qubits: int = MAX_QUBITS) -> Ket:
     """The product state that a label such as 011 or 0+ names."""
     letters = re.findall(r"[+-]?i|[^\s,]", label)
     if not letters or not set(letters) <= set(_QUBITS):
-        raise FormulaError(f"the ket {quoted(f'|{label}>')} needs a 0, 1, + or - for each qubit")
+        raise FormulaError(
+            f"the ket {quoted(f'|{label}>')} needs a 0, 1, + or - for each qubit"
+            + ", and states of qutrits are not supported" * ("2" in letters)
+        )
     n = len(letters)
     _check_qubits(n, most_qubits)
     if set(letters) <= {"0", "1"}:
-        return Ket(n, np.array([int("".join(letters), 2)]), np.ones(1, complex), most_qubits)
+        place = np.array([int("".join(letters), 2)])
+        return Ket(n, place, np.ones(1, complex), most_qubits, tree=("ket", n, int(place[0])))
     qubits = (np.array(_QUBITS[letter], complex) for letter in letters)
-    return reduce(multiply, (Ket(1, q.nonzero()[0], q[q != 0], most_qubits) for q in qubits))
+    product = reduce(multiply, (Ket(1, q.nonzero()[0], q[q != 0], most_qubits) for q in qubits))
+    return replace(product, tree=("units", n, product.places, product.values))
 
 
 def add(left: Any, right: Any) -> Any:
     if isinstance(left, complex) and isinstance(right, complex):
-        return finite(left + right)
+        return exactly(finite(left + right), node("+", left, right))
     if isinstance(left, Ket) and isinstance(right, Ket):
         if left.n != right.n:
             raise FormulaError(f"kets of {left.n} and {right.n} qubits cannot be added")
-        left = replace(left, expanded=left.expanded + right.expanded)
+        left = replace(left, expanded=left.expanded + right.expanded, tree=node("+", left, right))
         if left.expanded > _MOST_EXPANDED:
             raise FormulaError(
                 f"the products in the sum expand past the limit of {_MOST_EXPANDED:,} terms; "
@@ -118,13 +156,16 @@ def multiply(left: Any, right: Any) -> Any:
         _check_qubits(left.n + right.n, left.most_qubits)
         places = np.add.outer(left.places << right.n, right.places).ravel()
         values, expanded = np.kron(left.values, right.values), left.expanded + right.expanded
-        return Ket(left.n + right.n, places, values, left.most_qubits, expanded + len(places))
+        tree = node("*", left, right)
+        return Ket(left.n + right.n, places, values, left.most_qubits, expanded + len(places), tree)
     factor, other = (left, right) if isinstance(left, complex) else (right, left)
     if isinstance(other, Ket):
-        return replace(other, values=number_in(factor) * other.values)
+        return replace(
+            other, values=complex(number_in(factor)) * other.values, tree=node("*", other, factor)
+        )
     if isinstance(other, list):
         return [multiply(number_in(factor), entry) for entry in other]
-    return finite(number_in(factor) * number_in(other))
+    return exactly(finite(number_in(factor) * number_in(other)), node("*", left, right))
 
 
 def tensor_product(left: Any, right: Any, most_qubits: int) -> Any:
@@ -135,17 +176,19 @@ def tensor_product(left: Any, right: Any, most_qubits: int) -> Any:
         raise FormulaError("the tensor product is too large to be written out")
     if first.ndim != second.ndim:
         raise FormulaError("a tensor product needs two rows, two columns or two matrices")
-    return np.kron(first, second).tolist()
+    rows = np.arange(first.size).reshape(first.shape), np.arange(second.size).reshape(second.shape)
+    places = np.kron(rows[0], rows[1] * 0 + 1), np.kron(rows[0] * 0 + 1, rows[1])
+    return np.frompyfunc(multiply, 2, 1)(first.flat[places[0]], second.flat[places[1]]).tolist()
 
 
 def divide(left: Any, right: Any) -> Any:
     if number_in(right) == 0:
         raise FormulaError("there is a division by zero")
     if isinstance(left, Ket):
-        return replace(left, values=left.values / right)
+        return replace(left, values=left.values / complex(right), tree=node("/", left, right))
     if isinstance(left, list):
         return [divide(entry, right) for entry in left]
-    return finite(number_in(left) / right)
+    return exactly(finite(number_in(left) / right), node("/", left, right))
 
 
 def power(base: Any, exponent: Any) -> Any:
@@ -155,28 +198,30 @@ def power(base: Any, exponent: Any) -> Any:
     if isinstance(base, Ket):
         if exponent.imag or exponent.real < 1 or not exponent.real.is_integer():
             raise FormulaError("the power of a ket must be a whole number from 1 up")
-        return reduce(multiply, [base] * int(exponent.real))
+        product = reduce(multiply, [base] * (count := int(exponent.real)))
+        is_whole = getattr(exponent, "tree", None) == str(count)  # and not only as a float
+        return product if is_whole else replace(product, tree=None)
+    tree = node("^", base, exponent)
     if base == math.e:
-        return cmath.exp(exponent)
+        return exactly(cmath.exp(exponent), tree)
     # Adding zero clears a negative zero, which would put -1 on the far side of the branch cut.
     base = number_in(base) + 0j
     if base.imag == exponent.imag == 0 and base.real > 0:
-        return complex(base.real**exponent.real)
-    return finite(base**exponent)
+        return exactly(base.real**exponent.real, tree)
+    return exactly(finite(base**exponent), tree)
 
 
 def transpose(value: Any, conjugate: bool) -> list[Any]:
     matrix = _matrix_in(value).T
-    return (matrix.conj() if conjugate else matrix).tolist()
+    conjugated = np.frompyfunc(lambda z: exactly(z.conjugate(), node("conjugate", z)), 1, 1)
+    return (conjugated(matrix) if conjugate else matrix).tolist()
 
 
 def _matrix_in(value: Any) -> np.ndarray:
-    try:
-        numbers = np.array(value if isinstance(value, list) else "no list", complex)
-    except (TypeError, ValueError):
-        raise FormulaError("only a list of numbers has a transpose or a tensor product") from None
-    entries = np.array(value, object)  # which keeps numbers that know how they were written
-    return numbers if all(type(entry) is complex for entry in entries.flat) else entries
+    entries = np.array(value, object)
+    if not entries.ndim or not all(isinstance(entry, complex) for entry in entries.flat):
+        raise FormulaError("only a list of numbers has a transpose or a tensor product")
+    return entries
 
 
 def number_in(value: Any) -> complex:

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..limits import MAX_CELL_LENGTH, quoted
-from .arithmetic import FormulaError, UnreadableError
+from .arithmetic import IMAGINARY_UNIT, FormulaError, UnreadableError, add, multiply
 from .formulas import evaluate
 from .spreadsheet import formula_value
 
@@ -43,8 +43,9 @@ def cell_value(text: str) -> complex:
         text = text.lstrip("=")
     if len(text) > MAX_CELL_LENGTH:
         raise FormulaError(f"{quoted(text)} is past the limit of {MAX_CELL_LENGTH} characters")
-    # Large tables need a way round the parser.
-    if _ORDINARY.fullmatch(text) and cmath.isfinite(number := complex(text.replace("i", "j"))):
+    # Large tables need a way round the parser, and a decimal has no tree to lose.
+    is_decimal = "." in text and _ORDINARY.fullmatch(text)
+    if is_decimal and cmath.isfinite(number := complex(text.replace("i", "j"))):
         return number
     if not text:
         raise FormulaError("a cell is empty; write 0 if that is meant")
@@ -62,7 +63,7 @@ def cell_value(text: str) -> complex:
         if len(value) == 1:
             return value[0]
         if len(value) == 2 and _PAIR.fullmatch(text) and not (value[0].imag or value[1].imag):
-            return complex(value[0].real, value[1].real)
+            return add(value[0], multiply(IMAGINARY_UNIT, value[1]))
     if not isinstance(value, complex):
         raise FormulaError(f"{quoted(text)} is not a number")
     return value
@@ -85,6 +86,8 @@ def ordinary_values(cells: list[str]) -> np.ndarray | None:
 
 
 def is_number(text: str) -> bool:
+    if len(text) < 100 and text.isascii() and text.isdigit():
+        return True
     try:
         cell_value(text)
     except FormulaError:

@@ -33,7 +33,9 @@ _FRACTIONS = re.compile("[\u00bc-\u00be\u2150-\u215e]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # A spreadsheet's #DIV/0! is a bad cell, and Julia's 1//2 is a fraction.
 _COMMENT = re.compile(
-    r"""(?:\#(?!N/A|[A-Z/0]+[!?]|\#\#+(?:[,;\t]|$)) | (?<!\S)(?:%|//(?![0-9])|!\s)) .*""",
+    r"""(?P<quoted> (?<![^\s,;]) "[^"\n]*" )
+      | (?: (?<![^\W\d]{2}) \#(?!N/A|[A-Z/0]+[!?]|\#\#+(?:[,;\t]|$))
+          | (?<!\S)(?:%|//(?![0-9])|!\s) ) .*""",
     re.VERBOSE | re.MULTILINE,
 )
 _CODE_FENCE = re.compile(r"^ *```\w* *$", re.MULTILINE)
@@ -46,6 +48,33 @@ _CONSOLE_LINE = re.compile(
     r"^ *(?:(?:>>>?|julia>) *(?:[^\W\d]\w*)?|[0-9]+(?:-element|\*[0-9]+) [\w.]+[{(].*:) *$",
     re.MULTILINE,
 )
+
+
+class Text(str):
+    """Plain text that remembers how it was spelt, since a parameter must stay as it was given."""
+
+    original: str
+
+
+def remembering(original: str) -> Text:
+    text = Text(plain(original))
+    text.original = with_unix_line_ends(original)
+    return text
+
+
+def original_of(text: str) -> str:
+    return getattr(text, "original", text)
+
+
+def with_unix_line_ends(text: str) -> str:
+    return re.sub("\r+\n?(?<=\n)|\r", "\n", text) if "\r" in text else text
+
+
+def comments_in(text: str) -> list[str]:
+    """Those near the start or the end."""
+    ends = text if len(text) < 40_000 else f"{text[:20_000]}\n{text[-20_000:]}"
+    lines = [match[0] for match in _COMMENT.finditer(ends) if not match["quoted"]]
+    return lines + _BLOCK_COMMENT.findall(ends)
 
 
 def decode(data: bytes, source: str) -> str:
@@ -81,7 +110,7 @@ def plain(text: str) -> str:
     >>> plain("\N{MINUS SIGN}2\N{MULTIPLICATION SIGN}10\N{SUPERSCRIPT MINUS}\N{SUPERSCRIPT THREE}")
     '-2*10^(-3)'
     """
-    text = re.sub("\r+\n?(?<=\n)|\r", "\n", text) if "\r" in text else text
+    text = with_unix_line_ends(text)
     if text.isascii():
         return text
     # NFKC alone would turn ten squared into 102.
@@ -106,7 +135,7 @@ def _without_comments(text: str) -> str:
     if (end := max(map(text.rfind, "#%/!"))) < 0:
         return text
     end = len(text) if (end := text.find("\n", end + 1)) < 0 else end
-    return _COMMENT.sub("", text[:end]) + text[end:]
+    return _COMMENT.sub(r"\g<quoted>", text[:end]) + text[end:]
 
 
 def _blanked(comment: re.Match[str]) -> str:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
 from ...stabiliser.counting import MAX_QUBITS
 from ..limits import MAX_FORMULA_LENGTH, MAX_NESTING, quoted
 from . import arithmetic
@@ -23,12 +21,7 @@ from .listing import (
 from .tokens import CONSTANTS, FUNCTIONS, Cursor, Token, tokens_of
 
 
-def evaluate(
-    text: str,
-    first_line: int = 1,
-    most_qubits: int = MAX_QUBITS,
-    parser_class: type[Parser] | None = None,
-) -> Any:
+def evaluate(text: str, first_line: int = 1, most_qubits: int = MAX_QUBITS) -> Any:
     """The complex number, `Ket`, list or dict that a formula denotes. Raises `FormulaError`.
 
     >>> evaluate("{1/Sqrt[4], I/2}")
@@ -39,32 +32,28 @@ def evaluate(
     if len(text) > MAX_FORMULA_LENGTH:
         raise FormulaError(f"the formula is past the limit of {MAX_FORMULA_LENGTH:,} characters")
     tokens = list(tokens_of(join_padded_numbers(unwrapped(text)), first_line))
-    parser = (parser_class or Parser)(tokens, most_qubits)
+    parser = Parser(tokens, most_qubits)
     try:
         with np.errstate(all="raise", under="ignore"):
             return parser.document()
     except FormulaError as error:
         error.line = error.line or parser.last.line
         raise
-    except InputError:  # from the exact numbers of `written.py`
-        raise
     except (ArithmeticError, ValueError):
         raise FormulaError("a value is too large or undefined", parser.last.line) from None
+
+
+def _called(name: str, argument: Any) -> complex:
+    value = FUNCTIONS[name](number_in(argument) + 0j)
+    return arithmetic.exactly(value, arithmetic.node(name, argument))
 
 
 class Parser(Cursor):
     """Recursive descent. `spaced` is true where spaces separate entries, as in [1 -1]."""
 
-    # Where numbers come from, other than by the four operations. `written.py` has others.
-    literal: ClassVar[Any] = staticmethod(arithmetic.literal)
-    ket: ClassVar[Any] = staticmethod(arithmetic.ket)
-    raised: ClassVar[Any] = staticmethod(arithmetic.power)
-    functions: ClassVar[Mapping[str, Any]] = FUNCTIONS
-    constants: ClassVar[Mapping[str, Any]] = CONSTANTS
-
     def __init__(self, tokens: list[Token], most_qubits: int) -> None:
         super().__init__(tokens)
-        self.depth, self.most_qubits = 0, most_qubits
+        self.depth, self.open_lists, self.most_qubits = 0, 0, most_qubits
         self.with_commas = brackets_with_commas(tokens)
 
     def document(self) -> Any:
@@ -119,7 +108,7 @@ class Parser(Cursor):
         if not isinstance(factor, complex):
             return multiply(divide(value, divisor), factor)
         if follower.text == "sqrt":  # 1/2√2 is an eighth's root to every reader
-            return divide(value, divisor * factor)
+            return divide(value, multiply(divisor, factor))
         raise FormulaError(
             f"/{written.text}{follower.written} is ambiguous, so write "
             f"/({written.text}*x) to divide by what follows or /{written.text}*x to multiply by it"
@@ -130,7 +119,7 @@ class Parser(Cursor):
         while self.takes("+", "-"):
             negative ^= self.last.text == "-"
         value = self.power()
-        return multiply(complex(-1), value) if negative else value
+        return multiply(arithmetic.MINUS_ONE, value) if negative else value
 
     def power(self) -> Any:
         self.descend()
@@ -139,7 +128,7 @@ class Parser(Cursor):
             value = arithmetic.transpose(value, conjugate=self.last.text == "'")
         if self.takes("^"):
             self.takes("⊗")
-            value = self.raised(value, self.group() if self.sees("{") else self.signed())
+            value = arithmetic.power(value, self.group() if self.sees("{") else self.signed())
             runs_on = self.sees("*", "/") or self.next.kind in ("word", "number")
             if base.written == "e" and self.last.kind != "sign" and runs_on:
                 raise FormulaError("the exponent of e needs brackets, as in e^(i*pi/4)")
@@ -164,33 +153,33 @@ class Parser(Cursor):
             raise self.unexpected()
         self.place += 1
         if token.kind == "number":
-            return self.literal(token.text)
+            return arithmetic.literal(token.text)
         if token.kind == "ket":
-            return self.ket(token.text, self.most_qubits)
+            return arithmetic.ket(token.text, self.most_qubits)
         if token.kind == "string":
             return token.text
-        return self.constants[token.text] if token.text in CONSTANTS else self.call(token.text)
+        return CONSTANTS[token.text] if token.text in CONSTANTS else self.call(token.text)
 
     def call(self, name: str) -> Any:
         if name in FUNCTIONS:
             if self.sees(*CLOSERS):
-                return self.functions[name](number_in(self.group()) + 0j)
+                return _called(name, self.group())
             if name == "sqrt" and self.next.kind == "number":
-                return self.functions[name](self.atom())
+                return _called(name, self.atom())
         if not self.sees(*CLOSERS):
             raise UnreadableError(f"{quoted(self.last.written)} is not a number")
         if name == "frac":
             return divide(self.group(), self.group())
         if name == "root":
-            exponent = divide(1 + 0j, self.group())
+            exponent = divide(arithmetic.ONE, self.group())
             radicand = number_in(self.group())
             if radicand.real < 0 and not radicand.imag and round(1 / exponent.real) % 2:
                 raise FormulaError("an odd root of a negative number is ambiguous; write a power")
-            return self.raised(radicand, exponent)
+            return arithmetic.power(radicand, exponent)
         value = self.group()
         if name == "complex" and isinstance(value, list) and len(value) == 2:
-            return add(value[0], multiply(1j, value[1]))
-        return value
+            return add(value[0], multiply(arithmetic.IMAGINARY_UNIT, value[1]))
+        return arithmetic.transpose(value, conjugate=False) if name == "transpose" else value
 
     def group(self) -> Any:
         """What brackets hold: one value as itself, and several as a list."""
@@ -203,6 +192,7 @@ class Parser(Cursor):
         opener = self.next.text
         spaced = may_be_spaced and opener == "[" and self.place not in self.with_commas
         self.place += 1
+        self.open_lists += opener == "["
         rows: list[list[Any]] = [[]]
         keys, has_semicolons = [], False
         while not self.takes(CLOSERS[opener]):
@@ -220,9 +210,10 @@ class Parser(Cursor):
             elif not (self.takes(",") or self.sees(CLOSERS[opener]) or (spaced and self.next.gap)):
                 raise self.unexpected()
         rows = [row for row in rows if row]
+        self.open_lists -= opener == "["
         if keys:
             return map_of(keys, [value for row in rows for value in row])
-        return rows if has_semicolons else rows_or_run(rows)
+        return rows if has_semicolons else rows_or_run(rows, is_inner=self.open_lists > 0)
 
     def skips_keyword(self) -> bool:
         """Pass an argument such as dtype=complex64 or dims=(2, 2)."""

@@ -51,12 +51,12 @@ def brackets_with_commas(tokens: list[Token]) -> set[int]:
     return found
 
 
-def rows_or_run(lines: list[list[Any]]) -> list[Any]:
+def rows_or_run(lines: list[list[Any]], is_inner: bool) -> list[Any]:
     """A new line starts a row in MATLAB and Julia, but only continues a long one in NumPy."""
     run = [entry for line in lines for entry in line]
-    is_grid = len({len(line) for line in lines}) == 1 and len(lines) > 1
+    is_grid = len({len(line) for line in lines}) == 1 and len(lines) > 1 and not is_inner
     if is_grid and all(isinstance(entry, complex) for entry in run):
-        matrix = np.array(lines)
+        matrix = np.array(lines, complex)
         if (
             may_be_density(matrix)
             or is_operator(matrix)

@@ -13,10 +13,10 @@ from .tokens import FUNCTIONS, tokens_of
 
 Line = tuple[int, str]
 _ENOUGH_TO_TELL = 2000  # characters of a line
-_TITLE_IN_BRACKETS = re.compile(r"\s*(?:\[[^\W\d]{3}[\w .-]*\]|\|(?![ij]>)[^\W\d]\w*>)")
+_TITLE_IN_BRACKETS = re.compile(r"\s*(?:\[,1\]|\[[^\W\d]{3}[\w .-]*\]|\|(?![ij]>)[^\W\d]\w*>)")
 _KET_AS_LABEL = re.compile(
-    r"""^["'|\s]*\|[01 ]+>["']? (?: \s*[,;:=\t] | \s+\|\s | \s+[+-]?[\w.(][^|]*$ )
-      | [,;\t]\s*["']?\|[01 ]+>""",
+    r"""^["'|\s]*\|[01 HVudUD↑↓ge]+>["']? (?: \s*[,;:=\t] | \s+\|\s | \s+[+-]?[\w.(][^|]*$ )
+      | [,;\t]\s*["']?\|[01 HVudUD↑↓ge]+>""",
     re.VERBOSE,
 )
 _ASSIGNMENT = re.compile(
@@ -65,6 +65,8 @@ def _kind_of(line: str, is_last: bool) -> str:
     """Whether a line is prose, the start of a formula, or a row of numbers."""
     tokens = list(tokens_of(line))[:-1]
     has_kets = any(token.kind == "ket" for token in tokens) and not _KET_AS_LABEL.search(line)
+    if re.match(r"\s*\[[0-9]+,\] ", line):  # a row of a matrix, as R prints it
+        return "numbers"
     if not is_last and _TITLE_IN_BRACKETS.match(line):
         return "prose"
     before, depth, in_tuple = "", 0, False

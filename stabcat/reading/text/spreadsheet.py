@@ -9,10 +9,22 @@ from collections.abc import Callable
 from typing import Any
 
 from ..limits import MAX_CELL_LENGTH, MAX_NESTING, quoted
-from .arithmetic import FormulaError, UnreadableError, finite, literal
+from .arithmetic import (
+    IMAGINARY_UNIT,
+    MINUS_ONE,
+    FormulaError,
+    UnreadableError,
+    add,
+    divide,
+    exactly,
+    finite,
+    literal,
+    multiply,
+    node,
+)
 
-# The numbers in a cell or range such as $A$1:B4, without the empty and the text cells.
-Lookup = Callable[[str], list[complex]]
+# The numbers in a cell or range such as $A$1:B4, and whether those that are held as text count.
+Lookup = Callable[[str, bool], list[complex]]
 
 _CELL = r"\$?[A-Za-z]{1,3}\$?[0-9]{1,7}"
 _TOKEN = re.compile(
@@ -61,7 +73,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 _OVER_RANGES: dict[str, Callable[[list[complex]], complex]] = {
     "sum": sum,
     "imsum": sum,
-    "product": math.prod,
+    "product": lambda numbers: math.prod(numbers or [0]),
     "improduct": math.prod,
     "sumsq": lambda numbers: sum(z * z for z in numbers),
 }
@@ -75,6 +87,8 @@ def formula_value(formula: str, lookup: Lookup | None = None) -> complex:
     """
     if len(formula) > MAX_CELL_LENGTH:
         raise FormulaError(f"a formula is past the limit of {MAX_CELL_LENGTH} characters")
+    if ";" in formula:  # semicolons part the arguments only where commas are decimal points
+        formula = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", formula)
     parser = _Parser(formula, lookup)
     try:
         value = parser.sum()
@@ -105,20 +119,21 @@ class _Parser:
             raise FormulaError(f"the nesting is past the limit of {MAX_NESTING} levels")
         value = self.product()
         while sign := self.takes("+", "-"):
-            value = value + self.product() if sign == "+" else value - self.product()
+            term = self.product()
+            value = add(value, term if sign == "+" else multiply(MINUS_ONE, term))
         self.depth -= 1
         return value
 
     def product(self) -> complex:
         value = self.power()
         while sign := self.takes("*", "/"):
-            value = value * self.power() if sign == "*" else value / self.power()
+            value = (multiply if sign == "*" else divide)(value, self.power())
         return value
 
     def power(self) -> complex:
         value = self.signed()
         while self.takes("^"):
-            value = complex(_FUNCTIONS["power"](value, self.signed()))
+            value = _applied("power", [value, self.signed()])
         return value
 
     def signed(self) -> complex:
@@ -127,8 +142,8 @@ class _Parser:
             is_negative ^= sign == "-"
         value = self.atom()
         while self.takes("%"):
-            value /= 100
-        return 0 - value if is_negative else value
+            value = divide(value, literal("100"))
+        return multiply(MINUS_ONE, value) if is_negative else value
 
     def atom(self) -> complex:
         if self.takes("("):
@@ -141,16 +156,15 @@ class _Parser:
         if kind == "text":  # which is how a spreadsheet holds a complex number
             return complex(text.replace("i", "j"))
         if kind == "cells" and ":" not in text:
-            return self.cells(text, is_alone=True)[0]
+            return [*self.cells(text, takes_text=True), 0j][0]
         if kind == "call":
             return self.call(text.lower())
         raise UnreadableError("this is no formula")
 
-    def cells(self, reference: str, is_alone: bool = False) -> list[complex]:
+    def cells(self, reference: str, takes_text: bool) -> list[complex]:
         if self.lookup is None:
             raise FormulaError(f"{reference} has no value here, {_SAVE_IT}")
-        numbers = self.lookup(reference)
-        return numbers or [0j] * is_alone
+        return self.lookup(reference, takes_text)
 
     def call(self, name: str) -> complex:
         if name not in _FUNCTIONS and name not in _OVER_RANGES:
@@ -159,7 +173,7 @@ class _Parser:
         while not self.takes(")"):
             is_whole = self.tokens[-1][0] == "cells" and self.tokens[-2][1] in (",", ";", ")")
             if is_whole and name in _OVER_RANGES:
-                arguments += self.cells(self.tokens.pop()[1])
+                arguments += self.cells(self.tokens.pop()[1], takes_text=name.startswith("im"))
             else:
                 arguments.append(self.sum())
             if not self.takes(",", ";"):
@@ -169,6 +183,14 @@ class _Parser:
             return complex(_OVER_RANGES[name](arguments))
         if name == "complex" and arguments[2:] == [1j]:  # the suffix "i" or "j"
             arguments.pop()
-        if name == "complex" and len(arguments) != 2:
-            raise TypeError
-        return complex(_FUNCTIONS[name](*arguments))
+        return _applied(name, arguments)
+
+
+def _applied(name: str, arguments: list[complex]) -> complex:
+    # A spreadsheet has no negative zero, which would choose the other side of a branch cut.
+    value = _FUNCTIONS[name](*(number + 0j for number in arguments))
+    if name == "complex":
+        real, imaginary = arguments
+        return add(real, multiply(IMAGINARY_UNIT, imaginary))
+    operation = "^" if name == "power" else name.removeprefix("im")
+    return exactly(value, "pi" if name == "pi" else node(operation, *arguments))

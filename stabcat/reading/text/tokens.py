@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..limits import quoted
-from .arithmetic import FormulaError, UnreadableError
+from .arithmetic import IMAGINARY_UNIT, FormulaError, UnreadableError, exactly
 
-CONSTANTS = {"i": 1j, "j": 1j, "im": 1j, "pi": complex(math.pi), "e": complex(math.e)}
+CONSTANTS = dict.fromkeys(("i", "j", "im"), IMAGINARY_UNIT)
+CONSTANTS |= {"pi": exactly(math.pi, "pi"), "e": exactly(math.e, "E")}
 FUNCTIONS: dict[str, Callable[[complex], complex]] = {
     "sqrt": cmath.sqrt,
     "exp": cmath.exp,

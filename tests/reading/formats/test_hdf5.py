@@ -43,7 +43,7 @@ def test_a_state_comes_back_to_the_bit(path, n, packing):
     labels = np.array([f"{k:0{n}b}" for k in range(2**n)][::-1], object)
     for arrays in (
         {"psi": psi},
-        {"run/7/psi": psi[:, None], "run/times": np.arange(5), "dims": [2, 2]},
+        {"run/7/psi": psi[:, None], "run/times": np.arange(5), "dims": [2] * n},
         {"psi/real": psi.real, "psi/imag": psi.imag},
         {"table": table},
         {"bits": labels.astype("S"), "amplitudes": psi[::-1]},

@@ -30,8 +30,8 @@ def cells(*entries):
 def test_a_state_is_found_wherever_it_lies(read, n, is_packed):
     psi = amplitudes(f"haar:{n},5")
     for variables in (
-        {"run": {"psi": psi, "energy": -1.25, "title": "four"}, "dims": [2, 2]},
-        {"a": {"b": {"c": sparse.csc_array(psi[:, None]), "dims": [2, 2]}}},
+        {"run": {"psi": psi, "energy": -1.25, "title": "four"}, "dims": [2] * n},
+        {"a": {"b": {"c": sparse.csc_array(psi[:, None]), "dims": [2] * n}}},
         {"c": cells("title", 3, psi)},
         {"run": {"re": psi.real, "im": psi.imag}},
         {"run": {"psi": psi, "probs": np.abs(psi) ** 2}},

@@ -1,16 +1,19 @@
-"""What shows that real numbers are not the amplitudes that they could be taken for."""
+"""What shows that numbers are not the amplitudes that they could be taken for."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from ...errors import InputError
 from ...runtime.reporting import note
+from ..columns.headings import names_amplitudes, names_state, names_weights
+from ..entries import Entries
 from ..limits import quoted
+from ..matrices import density_matrix
 from ..normalising import (
     is_normalised,
     is_normalised_to_its_digits,
@@ -20,39 +23,53 @@ from ..normalising import (
     rounding_of,
 )
 from ..source import Source
-from .headings import names_amplitudes, names_state, names_weights, part_keys, stem_of
+from .folding import hidden_density
 
 _FEWEST_SHOTS = 30
-_QUBIT_COUNT = re.compile(r"(?:n|num|number_?of)?_?qubits", re.IGNORECASE)
 
 
-def amplitudes_or_weights(
-    numbers: np.ndarray, source: Source, told: str = "amplitude", has_labels: bool = False
-) -> np.ndarray:
-    """The numbers, unless they are counts or probabilities. `told` would say that they are not."""
-    if source.says("probabilities"):
-        if numbers.imag.any() or not (numbers.real >= 0).all():
+def vector_or_density(
+    entries: Entries,
+    source: Source,
+    told: str = "amplitude",
+    has_labels: bool = False,
+    are_parts: bool = False,
+) -> Entries:
+    """A run of numbers as amplitudes, unless it is a flattened matrix, counts or probabilities.
+
+    `told` is the `--read-as` that would say that it is none of those.
+    """
+    numbers = entries.values
+    if source.uses("probabilities"):
+        if are_parts or numbers.imag.any() or not (numbers.real >= 0).all():
             raise source.fault("has negative or complex numbers, so it holds no probabilities")
         note(f"Took the square roots of the numbers in {source}, with every phase zero.")
         source.transcript.has_floats = True
-        return np.sqrt(numbers.real / (numbers.real.sum() or 1)) + 0j
+        return Entries(np.sqrt(numbers.real / (numbers.real.sum() or 1)) + 0j)
+    could_be_flat = source.claims or source.words or not names_state(source.part)
+    if could_be_flat and (matrix := hidden_density(entries, source, told)):
+        density_matrix(matrix.values, source)
+        return matrix
     is_real = np.isfinite(numbers).all() and not numbers.imag.any()
-    if source.columns or not is_real or np.count_nonzero(numbers) < 2:
-        return numbers
+    is_told = source.columns or source.says("flat") or source.uses("as-written")
+    if is_told or are_parts or not is_real or np.count_nonzero(numbers) < 2:
+        return entries
     if names_weights(source.part):
         why = f"its numbers are called {quoted(source.part)}"
     elif names_amplitudes(source.part):
-        return numbers
+        return entries
     elif not (why := _sign_of_weights(numbers.real, has_labels)):
         if numbers.real.min() >= 0 and numbers.real.max() > 4 and not (numbers.real % 1).any():
             note(f"Read the whole numbers in {source} as amplitudes, and not as counts of shots.")
-        return numbers
+        return entries
     elif not has_labels and np.ptp(numbers.real[numbers != 0]) == 0 and numbers.real.max() < 1:
         note(f"Read {source} as amplitudes; if they are probabilities, their phases are lost.")
-        return numbers  # both readings give this state
-    raise source.ambiguous(
+        return entries  # both readings give this state
+    error = source.ambiguous(
         {"probabilities": source.meaning("probabilities"), told: "amplitudes"}, f", as {why}"
     )
+    in_bases = "; `stabcat robustness` and `stabcat entropy` take counts in several Pauli bases."
+    raise InputError(str(error)[:-1] + in_bases) if re.search("count|shot", why) else error
 
 
 def _sign_of_weights(numbers: np.ndarray, has_labels: bool) -> str:
@@ -84,6 +101,7 @@ def check_parts(left: np.ndarray, right: np.ndarray, source: Source, around: str
     others, why = [], "one column has norm 1 by itself"
     if all(_is_state(column) or _is_nearly_state(column) for column in (left, right)):
         others, why = ["amplitude,skip", "skip,amplitude"], "each column has norm 1"
+        why += " (for a gate, use --gate)" * (len(left) == 2)
     elif _is_state(left):
         others = [f"abs,{unit}" for unit in _angle_units(right, left)] + ["amplitude,skip"]
     elif _is_state(right):
@@ -137,36 +155,6 @@ def check_one_state(
             f"is ambiguous, as each run of {blocks.shape[1]} rows has norm 1: it could hold "
             f"{count} states (save each in a file of its own) or one (--read-as {words})"
         )
-
-
-def are_the_state(taken: Sequence[str], shaped: Sequence[str], source: Source) -> bool:
-    """Whether variables that go together, as re and im do, come before others shaped like a state.
-
-    They do, with a note, unless only one of the others is named as a state.
-    """
-    others = [name for name in shaped if name not in taken and not names_weights(name)]
-    are_bare_parts = part_keys(list(taken)) and all(stem_of(name) == name for name in taken)
-    are_named = source.words or are_bare_parts or any(map(names_state, taken))
-    if not are_named and any(map(names_state, others)):
-        return False
-    if others:
-        read, passed = (", ".join(map(quoted, names[:5])) for names in (taken, others))
-        note(f"Read {read} from {source}, and passed over {passed}.")
-    return True
-
-
-def check_stated_qubits(entries: dict[str, Any], numbers: Any, source: Source) -> None:
-    """Refuse twice as many real numbers as the qubits that are stated beside them call for."""
-    if (
-        source.words
-        or not isinstance(numbers, list)
-        or not all(isinstance(x, int | float) for x in numbers)
-    ):
-        return
-    for key, n in entries.items():
-        is_count = _QUBIT_COUNT.fullmatch(key) and isinstance(n, int | float) and 1 <= n < 64
-        if is_count and len(numbers) == 2 << int(n):
-            raise source.ambiguous(["interleaved", "amplitude"], f", as {quoted(key)} is {n:g}")
 
 
 def check_no_outcomes(cells: list[str], source: Source) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 from ...runtime.reporting import note
 from ..limits import quoted
 from ..source import Source
+from ..text.decoding import original_of
 
 Value = float | int | str | None  # None where a state lacks the parameter
 _NAMES_LISTED = 8
@@ -22,16 +23,17 @@ _MISSING = ("", "nan", "na", "n/a", "null")
 
 
 class Stack(NamedTuple):
-    """Each state is an array, a list, text, an object, or the InputError that says why not.
+    """Each state is an array, a table, text, an object, or the InputError that says why not.
 
-    `source` has the words of `--read-as` that are left for each state, and `part` names the
-    variable or sheet that holds them, if there was a choice.
+    `source` has the words of `--read-as` that are left for each state. `part` names the variable
+    or sheet that holds them, if there was a choice, and `axes` are the lengths of a scan's axes.
     """
 
     states: Sequence[Any]
     parameters: dict[str, list[Value]]
     source: Source
     part: str = ""
+    axes: tuple[int, ...] = ()
 
 
 def parameters_in(columns: Mapping[str, Iterable[Any]], source: Source) -> dict[str, list[Value]]:
@@ -69,7 +71,7 @@ def values_of(cells: list[str]) -> list[Any]:
     """Numbers if every cell that is filled has one, and otherwise text, so that 007 stays so."""
     filled = [cell for cell in cells if cell.lower() not in _MISSING]
     if not all(map(_DECIMAL.fullmatch, filled)):
-        return list(cells)
+        return [original_of(cell) for cell in cells]
     kind = int if all(cell.lstrip("+-").isdigit() and len(cell) < 300 for cell in filled) else float
     return [None if cell.lower() in _MISSING else kind(cell) for cell in cells]
 
