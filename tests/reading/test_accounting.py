@@ -113,6 +113,8 @@ READ = {
     "split frame": (pd.DataFrame({"im": PSI.imag, "re": PSI.real}).to_json(orient="split"), PSI),
     "parts in turn": (csv("# real part\n", *PSI.real[:, None], "Imag\n", *PSI.imag[:, None]), PSI),
     "a true count": ({"metadata": {"num_qubits": 2, "seed": 9}, "psi": pairs(PSI)}, PSI),
+    "a row of units": (csv("abs,phase\n-,deg\n", *np.c_[abs(PSI), np.angle(PSI, deg=True)]), PSI),
+    "qubits as floats": (labelled("q0,q1", [f"{b[0]}.0,{b[1]}.0" for b in BITS]), PSI),
     "a total": (labelled("bits", BITS) + "Total,1.5,0.2\n", PSI),
     "entries": (entries("row,col,real,imag\n", RHO), RHO),
     "entries, turned": (entries("col,row,re,im\n", RHO.T), RHO),
@@ -174,7 +176,7 @@ REFUSED = {
     "sites": (labelled("site", [1, 2, 3, 4], range(4)), "'site'"),
     "a large spin": (labelled("m", [1.5, 0.5, -0.5, -1.5], range(4)), "'m'"),
     "two parties": (labelled("alice,bob", [",".join(b) for b in BITS]), "'alice', 'bob'"),
-    "parts down a column": ("part,value\nre,0.6\nre,0\nim,0\nim,0.8\n", "'part'"),
+    "parts down a column": ("part,value\nre,0.6\nre,0\nim,0\nim,0.8\n", "'re'"),
     "signs": ("amplitude,sign\n0.6,1\n0.8,-1\n", "'sign'"),
     "bell states on top": (csv(["Phi+", "Phi-", "Psi+", "Psi-"], PSI), r"Phi\+"),
     "bell states on both axes": (framed(["Phi+", "Phi-", "Psi+", "Psi-"]).to_csv(), "P.i"),
@@ -233,7 +235,7 @@ def with_more_said(content, expected):
     if isinstance(content, dict):
         yield from (content | {"num_qubits": wrong} for wrong in (n - 1, n + 1, 2 * n))
         yield content | {"tag": "w7", "names": [f"w{k * 7 % 31}" for k in range(len(expected))]}
-    if isinstance(content, str) and content[0] != "{":
+    if isinstance(content, str) and content[0] not in "{#":
         yield from (f"# n_qubits = {wrong}\n{content}" for wrong in (n - 1, n + 1, 2 * n))
         header, *lines = content.splitlines()
         shuffled = np.random.default_rng(0).permutation(len(lines))
@@ -306,7 +308,7 @@ def test_bare_matrices_keep_their_numbers(side):
 
 def test_formulas_keep_a_spreadsheets_commas_branches_and_text():
     for content, ratio in (
-        ('1,5\n"=PRODUCT(0,4;2)"\n'.replace("1,5", "1"), 0.8),
+        ('1\n"=PRODUCT(0,4;2)"\n', 0.8),
         ("re;im\n0,5;0\n=SUM(0,5);0\n", 1),
         ("1\n=IMSQRT(1/-4)\n", 0.5j),
         (workbook(psi=[[1], ["=SUM(notes!A1:A3)"]], notes=[[2], ["3"], ["pi"]]), 2),

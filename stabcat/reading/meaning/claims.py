@@ -54,7 +54,7 @@ _PHRASES = {
     "by columns": r"col(?:umn)?[ _-](?:major|stack)",
 }
 _COUNT = re.compile(
-    r"(?i)(?<![\w.])([0-9]{1,3})[ -](?:qubit|spin|site)s?\b(?![ -](?:gate|rot|op|err|int|corr|dep))"
+    r"(?i)(?<![\w.])([0-9]{1,3})[ -](?:qubit|spin|site)s?\b(?![ -](?:gate|rot|op|err|int|corr|dep|and |or ))"
     r"|(?:\b|_|\bn|\bnum)qubits[ ,;\t]+([0-9]{1,3})\b(?![ ,;.-]*[0-9]| and| to)"
 )
 _SETTING = re.compile(r"""(\w+)["']? ?[=:] ?(\[[][0-9, ]*\]|\([0-9, ]*\)|["']?[\w.+-]+)""")
@@ -172,8 +172,7 @@ def account_for_claims(state: np.ndarray, source: Source) -> None:
             way_out = "give a gate with --gate" * bool(re.search("(?i)unit|gate|kraus", claim.text))
             refuse(claim, "only states of qubits in the computational basis are read", way_out)
     for claim in source.claimed("shape", "levels"):
-        is_count = claim.kind == "shape" and math.prod(claim.value) in (1, n)
-        if not all(map(is_state_length, claim.value)) and not is_count and 3 in claim.value:
+        if 3 in claim.value and not (is_state_length(length) and _fits(claim, state)):
             refuse(claim, "states of qutrits are not supported")
     if not is_state_length(length):
         return
@@ -214,8 +213,8 @@ def _fits(claim: Claim, state: np.ndarray) -> bool:
         return is_normalised(state) or sides[0] == 2  # or else it is a flattened operator
     # The shape of the array may include an axis for re and im, or one that counts states.
     is_of_array = "'shape'" in claim.text.lower() or "'size'" in claim.text.lower()
-    parts = [sides, sides[1:], sides[:-1]] if is_of_array and len(sides) > 1 else [sides]
+    parts = [sides, sides[1:], sides[2:], sides[:-1]] if is_of_array else [sides]
     if is_of_array and set(sides) == {2} and len(sides) > 3:
         parts = [sides]
-    fitting = {1, length, state.size, length.bit_length() - 1} | ({2} if len(sides) == 1 else set())
-    return any(math.prod(part) in fitting for part in parts)
+    fitting = {length, state.size, length.bit_length() - 1} | ({2} if len(sides) == 1 else set())
+    return not sides or any(math.prod(part) in fitting for part in parts if part)

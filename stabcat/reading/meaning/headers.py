@@ -18,6 +18,7 @@ from .parameters import listed
 _NAMES_PI = re.compile(r"(?<![a-z])pi(?![a-z])|π", re.IGNORECASE)
 _COMPLETE = [{"amplitude"}, {"re"}, {"re", "im"}, {"abs", "phase"}, {"abs", "degrees"}]
 _HALVES = {"re", "im", "abs", "phase", "degrees"}
+_ZEROS_AFTER = re.compile(r"\.0*(?:[eE]\+?0+)?$")
 _SIGNED = dict.fromkeys(("1", "+1", "0.5", "1/2"), "0") | dict.fromkeys(("-1", "-0.5", "-1/2"), "1")
 
 
@@ -46,7 +47,7 @@ def are_distinct(columns: list[Column]) -> bool:
 
 def qubit_labels(columns: list[Column]) -> Column | None:
     """The bit strings of columns that have one qubit each: 0 and 1, H and V, or +1 and -1."""
-    cells = [column.cells for column in columns]
+    cells = [[_ZEROS_AFTER.sub("", cell) for cell in column.cells] for column in columns]
     if any(cell.startswith("-") for column in cells for cell in column):
         cells = [[_SIGNED.get(cell, "?") for cell in column] for column in cells]
     labels = [f"({','.join(row)})" for row in zip(*cells, strict=True)]
@@ -173,7 +174,7 @@ def _meaning_of(
     others = [column for column in labels if column not in distinct]
     are_in_order = bool(distinct) and all(column.counts_rows for column in distinct)
     are_in_order &= not are_distinct(others) and not (are_sites and size > 2)
-    are_in_order |= qubits is not None and qubits.counts_rows and len(labels) > 2
+    are_in_order |= qubits is not None and qubits.counts_rows and len(labels) > 1
     if _has_bits(roles, columns) or source.uses("as-written") or (are_in_order and not is_split):
         return "skip"
     as_labels, in_order = (",".join(roles).replace("unknown", role) for role in ("bits", "skip"))

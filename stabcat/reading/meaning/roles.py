@@ -13,7 +13,7 @@ from ..entries import Entries, joined
 from ..limits import quoted
 from ..matrices import density_matrix
 from ..normalising import is_normalised
-from ..source import LABEL_WORDS, Source
+from ..source import LABEL_WORDS, Claim, Source
 from .claims import account_for_claims, claims_of_key, claims_of_name
 from .doubts import check_no_outcomes, check_one_state, check_parts, vector_or_density
 from .folding import is_density
@@ -45,6 +45,8 @@ def read_columns(columns: list[Column], header: list[str] | None, source: Source
             source = source.hearing(claims_of_name(heading) if not source.names else ())
         elif roles[place] == "skip" and len(set(columns[place].head)) == 1:
             source = source.hearing(claims_of_key(heading, columns[place].head[0]))
+    if header and sum(r == "skip" and c.is_whole for r, c in zip(roles, columns, strict=True)) > 1:
+        source = source.hearing([Claim("hint", None, "has two columns of indices")])
     state, words = _gather(columns, roles, source), ",".join(roles)
     if state.values.ndim == 2:
         if not source.wants_operators:

@@ -160,19 +160,27 @@ def _operators(entries: Entries, source: Source) -> Entries:
     if source.uses("interleaved"):
         entries = _from_interleaved(entries.shaped(-1), source)
     elif array.ndim > 2 and array.shape[-1] == 2 and not array.imag.any():
-        pairs = joined(entries[..., 0], entries[..., 1])
         source.used.update(("re", "im"))
-        could_be_kraus = array.shape[1:] == (2, 2) and source.columns != ("re", "im")
-        is_kraus = could_be_kraus and np.allclose(
-            np.einsum("kij,kil->jl", array, array), np.eye(2), atol=0.04
-        )
-        is_said = source.uses("as-written") or "kraus" in source.part.lower()
-        if is_kraus and is_unitary(pairs.values) and not is_said:
-            raise source.ambiguous({"re,im": "one gate", "as-written": "two Kraus matrices"})
-        entries = entries if is_kraus or (could_be_kraus and len(array) != 2) else pairs
+        if array.shape[1:] != (2, 2) or not _are_real_kraus(array.real, source):
+            entries = joined(entries[..., 0], entries[..., 1])
     side = math.isqrt(entries.values.size)
     is_flat = source.uses("flat") or source.says("interleaved")
     return entries.shaped(side, side) if is_flat and side**2 == entries.values.size else entries
+
+
+def _are_real_kraus(array: np.ndarray, source: Source) -> bool:
+    """Two real 2 by 2 matrices have the shape of one complex matrix, so see which fits better."""
+    if source.columns or len(array) != 2:
+        return not source.columns
+    if source.uses("as-written") or "kraus" in source.part.lower():
+        return True
+    as_kraus, as_gate = (
+        np.abs(tall.conj().T @ tall - np.eye(2)).max() + 1e-12
+        for tall in (array.reshape(4, 2), array @ [1, 1j])
+    )
+    if max(as_kraus, as_gate) < min(0.04, 100 * as_kraus, 100 * as_gate):
+        raise source.ambiguous({"re,im": "one gate", "as-written": "two Kraus matrices"})
+    return as_kraus < as_gate
 
 
 def _no_state(shape: tuple[int, ...], source: Source) -> InputError:

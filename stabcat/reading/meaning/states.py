@@ -119,7 +119,8 @@ def _labels_beside(choice: Choice, length: int) -> dict[str, Column]:
         is_setting = kind_of_key(name) not in (None, "basis", "order")
         if has_length and (is_named or may_be_named or is_text) and not is_setting:
             column = column_of(variable, choice.source)
-            if could_label(column) and (is_axis or are_distinct([column])):
+            are_settings = are_paulis(column.cells) and 4 ** len(column.cells[0]) > length + 1
+            if not are_settings and could_label(column) and (is_axis or are_distinct([column])):
                 labels[name] = column
     return labels
 

@@ -176,6 +176,15 @@ class _WideTable:
         if self.header is None:
             return Family([0]) if len(self.columns) == 1 and self._is_text(0) else None
         families = families_in(self.header)
+        numbered = [
+            family
+            for family in families
+            if _DIGITS.search(family.labels[0] if family.labels else "0")
+        ]
+        # U and D, or X and Z, may well be parameters.
+        families = numbered + [
+            f for f in families if f not in numbered and (not numbered or len(f.real) > 3)
+        ]
         whole = [
             Family([place])
             for place, heading in enumerate(self.header)
@@ -186,11 +195,7 @@ class _WideTable:
         )
         # Such as theta1 and theta2 are numbered too.
         likely = [family for family in families if is_unmistakable or self._are_states(family)]
-        if (
-            not likely
-            and any(_DIGITS.search(self.names[f.real[0]]) for f in families)
-            and not whole
-        ):
+        if numbered and not likely and not whole:
             raise self._unclear(families)
         if likely:
             self._check_no_stray_parts(likely[0], families)

@@ -203,7 +203,7 @@ def with_decimal_points(rows: list[Row]) -> list[Row]:
         is_formula = cell.startswith("=") and bool(with_commas) and not has_points
         if _BRACKET.search(cell) and is_number(cell) and not is_formula:
             return cell
-        with_points = re.sub(r",(?=[0-9])", ".", cell)
+        with_points = re.sub(r"(?<!\[),(?=[0-9])", ".", cell)
         return with_points if with_points != cell and is_number(with_points) else cell
 
     return [Row(row.line, [pointed(cell) for cell in row.cells]) for row in rows]

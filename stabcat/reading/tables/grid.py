@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from ...errors import InputError
 from ...runtime.reporting import note
@@ -26,17 +26,19 @@ from .titles import (
 )
 
 Titles = list[tuple[int | None, str]]
-_TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|avg|std|norm|summe|gesamt):?")
+_UNIT = re.compile(r"-|[(\[].*[)\]]|a\.u\.|deg|rad")
+_TOTAL = re.compile(r"(?:(?i:(?:grand )?totals?|sum|summe|gesamt)|Mean|Average|AVERAGE|Avg|Std):?")
 
 
 def table_of(rows: list[Row], source: Source, remark: list[str] | None) -> tuple[Table, Titles]:
     """`remark` holds the cells of a comment above the rows, which may be their header."""
     rows = [r for r in rows if any(c and (len(c) < 3 or c.strip("-=:_+ ")) for c in r.cells)]
-    while len(rows) > 2 and _is_total(rows[-1], rows[-2]):
+    while len(rows) > 2 and _TOTAL.fullmatch(next(filter(None, rows[-1].cells))):
         line, cells = rows.pop()
         note(f"Left out {source.at(line)}, the row {quoted(next(filter(None, cells)))}.")
     if not rows:
         raise InputError(f"{source} holds no {'states' if source.each else 'amplitudes'}.")
+    rows = _without_units(rows)
     if source.each:
         return _table_of_states(rows, source, remark)
     if numbers_the_columns(rows) and not source.is_one_run:
@@ -56,13 +58,21 @@ def table_of(rows: list[Row], source: Source, remark: list[str] | None) -> tuple
     return Table(header, _columns_of(_of_one_width(data, header, source), source)), titles
 
 
-def _is_total(row: Row, above: Row) -> bool:
-    """Whether the last row sums up the others, as a spreadsheet's often does."""
-    place = next(place for place, cell in enumerate(row.cells) if cell)
-    is_one_of_many = (
-        any(map(_TOTAL.fullmatch, above.cells[place : place + 1])) and row.cells[place].islower()
-    )
-    return bool(_TOTAL.fullmatch(row.cells[place])) and not is_one_of_many
+def _without_units(rows: list[Row]) -> list[Row]:
+    """A row of units under the header is dropped, but for those of angles, which join it."""
+    for place, (above, row) in enumerate(pairwise(rows[:MAX_TITLE_ROWS]), 1):
+        if any("." in cell and is_number(cell) for cell in above.cells):
+            break
+        are_words = len(row.cells) == len(above.cells) > 1 and not re.search(
+            "[0-9]", "".join(row.cells)
+        )
+        if are_words and any(map(_UNIT.fullmatch, row.cells)) and not is_number(above.cells[-1]):
+            cells = [
+                f"{heading} {unit}" if re.search("(?i)deg|°|pi|π", unit) else heading
+                for heading, unit in zip(above.cells, row.cells, strict=True)
+            ]
+            return [*rows[: place - 1], Row(above.line, cells), *rows[place + 1 :]]
+    return rows
 
 
 def _columns_of(rows: list[Row], source: Source) -> list[Column]:
