@@ -54,7 +54,8 @@ _PHRASES = {
     "by columns": r"col(?:umn)?[ _-](?:major|stack)",
 }
 _COUNT = re.compile(
-    r"(?i)(?<![\w.])([0-9]{1,3})[ -](?:qubit|spin|site)s?\b(?![ -](?:gate|rot|op|err|int|corr|dep|and |or ))"
+    r"(?i)(?<![\w.])([0-9]{1,3})[ -](?:qubit|spin|site)s?\b"
+    r"(?![ -](?:gate|rot|op|err|int|corr|dep|and |or ))"
     r"|(?:\b|_|\bn|\bnum)qubits[ ,;\t]+([0-9]{1,3})\b(?![ ,;.-]*[0-9]| and| to)"
 )
 _SETTING = re.compile(r"""(\w+)["']? ?[=:] ?(\[[][0-9, ]*\]|\([0-9, ]*\)|["']?[\w.+-]+)""")

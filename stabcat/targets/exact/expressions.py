@@ -83,7 +83,9 @@ def _on_ket(operation: str, ket: _Ket, other: Any) -> _Ket:
 
 
 def _on_number(operation: str, *texts: str) -> str:
-    if operation == "conjugate":
+    if operation == "+" and "0" in texts:  # which the grammar would not add to an angle
+        text = texts[texts[0] == "0"]
+    elif operation == "conjugate":
         text = f"({as_text(parse(texts[0]).conjugate())})"
     elif operation == "^" and texts[0] == "E":
         text = f"exp({texts[1]})"
