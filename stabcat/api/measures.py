@@ -23,6 +23,17 @@ from ..quantities.rank import Rank
 from ..quantities.registry import quantity_named
 from .scanning import Job, each_form, measure
 
+_FOR_COUNTS = {"confidence": 0.95, "systematic": 0.0, "seed": 0}
+
+
+def _changed(**settings: Any) -> dict[str, Any]:
+    """Only these are worth a note if the input is not counts."""
+    return {
+        name: value
+        for name, value in settings.items()
+        if value != _FOR_COUNTS[name] or isinstance(value, bool)
+    }
+
 
 @measure
 def solve(
@@ -95,7 +106,7 @@ def robustness(
         raise InputError("A channel has no generalised robustness here; leave out --generalised.")
     name = "generalised_robustness" if generalised else "robustness"
     kind: Any = quantity_named("channel_robustness" if options.get("gate") else name)
-    statistics = {"confidence": confidence, "systematic": systematic, "seed": seed}
+    statistics = _changed(confidence=confidence, systematic=systematic, seed=seed)
     of_counts: Any = ("measured_robustness", statistics | {"time_limit": time_limit})
     if generalised or exact:
         of_counts = f"--{'exact' if exact else 'generalised'} needs a state's numbers"
@@ -120,7 +131,7 @@ def entropy(
     >>> round(2 ** entropy("t^2", fresh=True, save=False).value, 9)
     1.777777778
     """
-    of_counts: Any = ("measured_entropy", {"confidence": confidence})
+    of_counts: Any = ("measured_entropy", _changed(confidence=confidence))
     if alpha != 2:
         of_counts = "they give an entropy only for --alpha 2"
     return Job(Entropy(alpha, time_limit, of_counts=of_counts), state, options)

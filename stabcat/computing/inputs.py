@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..quantities.quantity import Quantity
 from ..quantities.registry import quantity_named
 from ..reading.limits import MAX_DENSITY_QUBITS, quoted
+from ..runtime.reporting import note
 from ..stabiliser.counting import MAX_VECTOR_QUBITS
 from ..targets.keep import Keep
 from ..targets.loading import load_target
@@ -63,8 +64,25 @@ def read_input(given: Any, options: Options) -> Target:
     return load_target(given, *reading, repair=repair, takes_frame=keep is None)
 
 
+def refuse_counts(given: Any, options: Options, way_out: str) -> None:
+    """Where many inputs are expected, each basis of one experiment would be taken for a state."""
+    from ..targets.counts import counts_target
+
+    try:
+        counts = counts_target(given, options.get("read_as"), None)
+    except InputError:  # they may be states that only resemble counts
+        return
+    if counts:
+        raise InputError(
+            f"{quoted(counts.given, 200)} holds the counts of one experiment; {way_out}."
+        )
+
+
 def job_on(quantity: Quantity, read: Target, steps: tuple[Step, ...]) -> tuple[Quantity, Target]:
     """The quantity and the target for an input that was read, after the steps asked for."""
+    if read.kind is not Kind.COUNTS and isinstance(quantity.of_counts, tuple):
+        for option in quantity.of_counts[1].keys() - {"time_limit"}:
+            note(f"--{option} is for measured counts, so it has no effect on {read.given}.")
     if read.kind in (Kind.GATE, Kind.CHANNEL):
         state = quantity.admitted(read, steps)
         return quantity, admitted(quantity, state, ()) if quantity.is_of_a_state else state

@@ -18,7 +18,7 @@ from ..targets.noise import Noise
 from ..targets.step import Step
 from ..targets.target import Target
 from .exactness import ExactInput
-from .inputs import check_named_size, job_on, read_input
+from .inputs import check_named_size, job_on, read_input, refuse_counts
 from .options import reads_stacks
 from .run import Request, Run
 
@@ -52,6 +52,8 @@ def points_of_each(run: Run, quantity: Quantity, inputs: Any) -> Iterable[list[P
         raise InputError("A batch is a list of states; put a single state in square brackets.")
     if isinstance(inputs, Mapping) and run.options.get("label") is not None:
         raise InputError("The keys of a mapping are the labels, so leave out `label`.")
+    if isinstance(inputs, Mapping):
+        refuse_counts(inputs, run.options, "put it in square brackets")
     columns = [run.options.get("label"), *_given_parameters(run).values()]
     labelled = inputs.items() if isinstance(inputs, Mapping) else ((None, one) for one in inputs)
     groups = (_states_or_error(run, quantity, one, label) for label, one in labelled)
@@ -84,6 +86,7 @@ def _states_in(run: Run, quantity: Quantity, one: Any, label: Any) -> list[_Stat
     if not reads_stacks(run.options):
         check_named_size(quantity, one, run.options)
         return [_State(read_input(one, run.options), label)]
+    refuse_counts(one, run.options, "leave out --each")
     from ..targets.stacks import load_stack  # the readers take a while to import
 
     by_column, counts_qubits = (

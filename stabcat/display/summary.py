@@ -71,8 +71,9 @@ def value_text(result: Result, digits: int = 10) -> str:
     """The value, with no claim beyond what was proved."""
     if counts_terms(result):
         return f"{result.value:.0f}" if result.certified else f"at most {result.value:.0f}"
+    digits = min(digits, 5) if quantity_named(result.quantity).is_statistical else digits
     if result.upper is None:
-        return f"at least {bounds_text(result.value, None, min(digits, 5))[0]}"
+        return f"at least {bounds_text(result.value, None, digits)[0]}"
     return f"{result.value:.{digits}g}"
 
 
