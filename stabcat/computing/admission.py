@@ -18,6 +18,8 @@ from ..targets.target import Target
 
 
 def check_steps(quantity: Quantity, steps: tuple[Step, ...]) -> None:
+    if not quantity.measure.mixed and not quantity.is_of_a_state:
+        return  # a measure of unitary gates has its own refusal
     if steps and not quantity.measure.mixed:
         raise InputError(
             f"--keep and --noise make mixed states, but the {_words(quantity)} is for pure ones; "
