@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 import pytest
 from oracles import all_stabiliser_states, random_clifford_image
+from scipy.linalg import expm
 from scipy.optimize import linprog
 from scipy.sparse import bmat, csc_array
 from scipy.stats import unitary_group
@@ -152,6 +153,14 @@ def test_stabiliser_channels_have_the_value_one():
     mixture = np.array([clifford(2, seed) for seed in range(4)]) / 2
     for channel in mixture, clifford(3, 0), reduce(np.kron, PAULIS[1:]), np.eye(64):
         assert_is(solved(channel), 1)
+
+
+@pytest.mark.parametrize("noise", ["white:0.95", "depolarising:0.6", "damping:0.001"])
+def test_the_second_search_agrees_inside_and_near_a_clifford(noise):
+    gate = random_channel(2, 1, seed=0)[0]
+    if noise.startswith("damping"):
+        gate = expm(0.002 * (gate - gate.conj().T))
+    assert stabcat.verify(solved(gate, noise=noise)).certified
 
 
 def test_a_run_that_is_cut_short_has_true_bounds():

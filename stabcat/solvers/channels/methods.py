@@ -89,10 +89,9 @@ def _run_to_the_end(run: ChannelRun) -> list[list[float]]:
 def _terms(run: ChannelRun, clifford: np.ndarray) -> Decomposition:
     """Out of the frame, the largest first. A state that has both signs stays two terms."""
     space, states, weights = run.space, run.best_states, run.best_weights.clip(0)
-    if run.certified or not run.deadline.expired:
-        slack = run.upper * min(run.gap, 1e-6) / 10
-        places, weights = tidy(space, space.columns(states), weights, space.target, run.cost, slack)
-        states = states[places]
+    means = space.target, run.cost, run.slack, run.deadline
+    places, weights = tidy(space, space.columns(states), weights, *means)
+    states = states[places]
     order = np.argsort(-weights.round(12), kind="stable")
     order = order[weights[order] > 0]
     rows = amplitude_rows(space.n, np.ascontiguousarray(states[order, :2])) @ clifford.conj()

@@ -16,11 +16,13 @@ from ..overlaps.found import Found, UnfinishedSearch
 from ..pricing.screens import spread_of
 from ..pricing.search import price
 from ..robustness.candidates import Candidates
-from ..robustness.linear_run import LinearRun
+from ..robustness.state_run import StateRun
 from .space import ChannelSpace
 
 
-class ChannelRun(LinearRun):
+class ChannelRun(StateRun):
+    """Its short cuts hold too, as only a Clifford's state can be near that of a channel."""
+
     def __init__(
         self, space: ChannelSpace, gap: float, workers: Workers, deadline: Deadline
     ) -> None:
