@@ -114,12 +114,11 @@ def _is_same_matrix(first: np.ndarray, second: np.ndarray) -> bool:
 
 def _wrong_numbers(result: Result, proved: Proved) -> list[str]:
     upper = np.inf if result.upper is None else result.upper
-    claims = zip(
-        ("value", "lower bound", "upper bound"),
-        (result.value, result.lower, upper),
-        proved,
-        strict=False,
-    )
+    claims = [
+        ("value", result.value, proved.value),
+        ("lower bound", result.lower, proved.lower),
+        ("upper bound", upper, proved.upper),
+    ]
     return [
         f"The {name} is {value:.9g}, not {claimed:.9g}."
         for name, claimed, value in claims

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 _ROLES = {
@@ -13,7 +14,7 @@ _ROLES = {
     "shots": "(n|num|total)?shots|shotsper(basis|setting)",
     "qubits": "n|(n|num)qubits",
     "notes": "(note|comment|remark|description)s?|title|name|author|date|backend|device|jobid",
-    "state": "(ideal|target)?(psi|rho|state|statevector|amplitudes|densitymatrix)",
+    "state": "(ideal|target)?(psi|rho|state|statevector|densitymatrix)|amp(litude)?s?|re|real",
     "number": "|unnamed0|index|id|no|row|shot",
 }
 
@@ -30,6 +31,18 @@ def role_of(name: Any) -> str | None:
 def is_basis(name: Any) -> bool:
     letters = "".join(map(str, name)) if isinstance(name, tuple) else str(name)
     return bool(re.fullmatch("(?i)[XYZ][XYZ ]*", letters))
+
+
+def starts_counts(names: Iterable[Any], cells: Iterable[Any]) -> bool:
+    """Whether a row under these names has a basis of letters and an outcome, and no amplitude."""
+    row = {role_of(name): cell for name, cell in zip(names, cells, strict=False)}
+    has_outcome = re.fullmatch(r"[-+01 ,|>()\[\]]+|0x\w+", str(row.get("outcome")))
+    return "state" not in row and is_label(row.get("basis", "")) and bool(has_outcome)
+
+
+def is_label(name: Any) -> bool:
+    """Whether it is meant as a basis, though its letters may be unknown."""
+    return is_basis(name) or (str(name).isalpha() and str(name).isupper())
 
 
 def is_outcome(name: Any) -> bool:

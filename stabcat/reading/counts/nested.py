@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..limits import quoted
-from .names import is_basis, is_outcome, role_of
+from .names import is_basis, is_label, is_outcome, role_of
 from .recognising import are_counts, has_columns, is_entry, outcomes_in
 from .tables import add_in_order, all_bases, read_columns
 from .tally import Tally
@@ -82,7 +82,7 @@ def _read_mapping(mapping: Mapping[Any, Any], tally: Tally) -> None:
             read_nested(inner, tally)
             return
     for key, outcomes in rest.items():
-        is_mistyped = str(key).isupper() and isinstance(outcomes_in(outcomes), Mapping)
+        is_mistyped = is_label(key) and isinstance(outcomes_in(outcomes), Mapping)
         if not (is_basis(key) or is_mistyped):
             raise tally.not_understood("key", key)
         if (basis := tally.basis(key)) in tally.counts:

@@ -7,7 +7,7 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
-from .names import is_basis, is_outcome, role_of
+from .names import is_basis, is_label, is_outcome, role_of, starts_counts
 
 _ENOUGH_TO_TELL = 20  # entries of a mapping
 _NAMES_OF_AMPLITUDES = ("RE", "IM", "REAL", "IMAG", "PSI", "RHO", "AMP", "AMPS")
@@ -39,12 +39,11 @@ def has_columns(value: Any, role: str) -> bool:
     """Whether it is a mapping with a key for the basis, and one for that role."""
     if not isinstance(value, Mapping) or len(value) > _ENOUGH_TO_TELL:
         return False
-    roles = {role_of(key): inner for key, inner in value.items()}
-    if not roles.keys() >= {"basis", role}:
-        return False
-    # Amplitudes may have a basis too, but theirs is made of bits.
-    label = roles["basis"]
-    return str(next(iter(label), "") if isinstance(label, list) else label).isalpha()
+    if role == "count":
+        roles = {role_of(key): inner for key, inner in value.items()}
+        return "count" in roles and is_label(roles.get("basis", ""))
+    firsts = (next(iter(v), "") if isinstance(v, list) else v for v in value.values())
+    return starts_counts(value, firsts)
 
 
 def is_entry(name: Any, outcomes: Any) -> bool:
@@ -57,9 +56,10 @@ def is_entry(name: Any, outcomes: Any) -> bool:
     outcome, count = next(iter(outcomes.items()))
     if is_basis(name) and not str(name).islower():
         return role_of(outcome) is not None or not str(outcome)[:1].isalpha()
-    is_label = is_basis(name) or (str(name).isupper() and name not in _NAMES_OF_AMPLITUDES)
-    fits = is_outcome(outcome) and len(str(name)) == len(str(outcome))
-    return is_label and fits and isinstance(count, Integral) and int(count) > 1
+    fits = is_label(name) and is_outcome(outcome) and len(str(name)) == len(str(outcome))
+    return (
+        fits and name not in _NAMES_OF_AMPLITUDES and isinstance(count, Integral) and int(count) > 1
+    )
 
 
 def _are_all_bases(rows: Any) -> bool:

@@ -12,11 +12,11 @@ from typing import Any
 
 from ...runtime.reporting import note
 from ..limits import quoted
-from .names import is_basis, is_outcome, role_of
+from .names import is_basis, is_outcome, role_of, starts_counts
 from .tally import Tally
 
 Row = Sequence[str]
-_TITLE_ROWS = 100
+_TITLE_ROWS, _SAMPLE_ROWS, _MOST_COLUMNS = 100, 5, 100
 _DELIMITERS = "\t;,| "
 _USUAL_HEADINGS = ["basis", "outcome", "count"]
 
@@ -48,9 +48,11 @@ def is_table_of_counts(rows: list[Row]) -> bool:
 
 def _heading_place(rows: list[Row]) -> int | None:
     for place, row in enumerate(rows):
-        below = rows[place + 1] if place + 1 < len(rows) else [""]
-        has_headings = len(row) < 100 and {"basis", "outcome"} <= set(map(role_of, row))
-        if (has_headings and not _is_remark(below)) or _is_grid(row, below):
+        below = rows[place + 1 : place + 1 + _SAMPLE_ROWS]
+        has_headings = len(row) < _MOST_COLUMNS and "basis" in map(role_of, row)
+        if has_headings and any(starts_counts(row, cells) for cells in below):
+            return place
+        if below and _is_grid(row, below[0]):
             return place
     return None
 

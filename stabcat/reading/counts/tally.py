@@ -78,7 +78,7 @@ class Tally:
             raise self._bad_count(basis, bits, count, "a count cannot be negative; give raw counts")
         if count > MOST_SHOTS:  # type: ignore[operator]
             raise self._bad_count(basis, bits, count, f"the limit is {MOST_SHOTS:.0e} shots")
-        self.counts[basis][bits] += int(count) if count % 1 == 0 else float(count)  # type: ignore[call-overload]
+        self.counts[basis][bits] += int(count) if count % 1 == 0 else float(count)  # type: ignore[assignment, call-overload]
 
     def declare_shots(self, basis: str, shots: Any) -> None:
         shots = self.number(shots)
