@@ -54,8 +54,8 @@ ReadAs = Annotated[
     Option(
         metavar="TEXT",
         help="Settle an ambiguous file: a variable's name; columns such as index,re,im or "
-        "abs,phase; or interleaved, probabilities, density, flat, decimal-comma, counts or "
-        "reversed-outcomes.",
+        "abs,phase; or interleaved, probabilities, density, flat, row, column, "
+        "as-written, decimal-comma, counts or reversed-outcomes.",
     ),
 ]
 Threads = Annotated[
