@@ -56,8 +56,8 @@ def whole_program(result: stabcat.Result) -> tuple[float, float]:
 
 def channels(largest: int, with_cvxpy: bool) -> None:
     jobs: list[tuple[str, int, Any, str | None]] = [
-        *((f"random, {k} qubits", k, random_channel(k), None) for k in (1, 2, 3)),
-        *((f"random diagonal, {k} qubits", k // 2, random_diagonal(k), None) for k in (5, 6)),
+        *((f"random, n = {k}", k, random_channel(k), None) for k in (1, 2, 3)),
+        *((f"random diagonal, n = {k}", k // 2, random_diagonal(k), None) for k in (5, 6)),
         ("`c5z`", 3, "c5z", None),
         ("`ccz`, `depolarising:0.05`", 3, "ccz", "depolarising:0.05"),
     ]
