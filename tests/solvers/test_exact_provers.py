@@ -104,7 +104,7 @@ def test_the_conjectured_formulas_hold_in_their_range(n):
 
 
 def test_a_long_proof_runs_in_a_process_of_its_own(monkeypatch):
-    monkeypatch.setattr(robustness, "_QUICK_TERMS", 0)
+    monkeypatch.setattr(robustness, "_MANY_TERMS", 0)
     monkeypatch.setattr(robustness, "_prove", None)  # only in this process
     assert value_of(stabcat.robustness("cs", exact=True)) == sympy.Rational(11, 5)
     with pytest.raises(stabcat.ProofError, match="too small for floats"):
@@ -113,7 +113,7 @@ def test_a_long_proof_runs_in_a_process_of_its_own(monkeypatch):
 
 def test_a_long_proof_gives_way_to_the_time_limit(monkeypatch):
     numerical = stabcat.robustness("cs")
-    monkeypatch.setattr(robustness, "_QUICK_TERMS", 0)
+    monkeypatch.setattr(robustness, "_MANY_TERMS", 0)
     with pytest.raises(stabcat.ProofError, match="exact arithmetic was cut short") as caught:
         stabcat.robustness("cs", exact=True, time_limit=1e-9)
     assert caught.value.result.certified and caught.value.result.value == numerical.value

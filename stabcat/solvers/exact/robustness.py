@@ -8,12 +8,11 @@ from operator import mul
 import numpy as np
 
 from ...fields.arrays import ExactArray, exact_integers
-from ...fields.cyclotomic import ONE, FieldTooLarge
+from ...fields.cyclotomic import ONE
 from ...proofs.exact.proof import Entries, ExactProof, NotProved
 from ...proofs.exact.robustness import check_identities
 from ...proofs.exact.states import States, as_matrix, entry_orbits, weight_of
 from ...runtime.deadline import Deadline
-from ...runtime.helper_processes import call_until
 from ...runtime.reporting import note
 from ...runtime.scheduling import open_workers
 from ...runtime.workers import Workers
@@ -23,7 +22,6 @@ from .answers import (
     MISSING_TERMS,
     SHARP_GAP,
     Outcome,
-    OutOfReach,
     nonzero_terms,
     proved_or_sharpened,
     require_solved,
@@ -31,10 +29,12 @@ from .answers import (
 )
 from .linear import Equations, require_affordable
 from .listings import FastListing
+from .timing import in_time, require_time
 from .witness import exact_witness
 
-# With more terms, single steps of exact algebra run for many seconds and cannot be interrupted.
-_QUICK_TERMS = 1024
+# Exact algebra cannot be interrupted. With many terms it runs in a process that can be ended, and
+# with fewer too if the time limit is within so many seconds.
+_QUICK_TERMS, _MANY_TERMS, _SOON = 256, 1024, 60.0
 # With more qubits, the searches take longer still, and need the caller's workers.
 _LOCAL_QUBITS = 7
 
@@ -53,25 +53,17 @@ def _prove_in_time(
     target: Entries, matrix: ExactArray, workers: Workers, deadline: Deadline, answer: Answer
 ) -> Outcome:
     terms = answer.decomposition
-    if len(terms) <= _QUICK_TERMS or terms.n > _LOCAL_QUBITS:
+    is_long = len(terms) > _MANY_TERMS or (len(terms) > _QUICK_TERMS and deadline.remaining < _SOON)
+    if not is_long or terms.n > _LOCAL_QUBITS:
         return _prove(target, matrix, FastListing(workers, deadline), answer)
-    note(f"Seeking exact weights for {len(terms):,} terms, which can take minutes.")
-    outcome = call_until(deadline, _proof_or_failure, target, workers.local.slots, answer)
-    if outcome is None:
-        raise NotProved("The exact arithmetic was cut short.")
-    if isinstance(outcome, NotProved):
-        raise outcome
-    return outcome
+    if len(terms) > _MANY_TERMS:
+        note(f"Seeking exact weights for {len(terms):,} terms, which can take minutes.")
+    return in_time(deadline, np.inf, _prove_apart, target, workers.local.slots, answer)
 
 
-def _proof_or_failure(target: Entries, threads: int, answer: Answer) -> Outcome | NotProved:
-    try:
-        with open_workers(threads) as workers:
-            return _prove(target, as_matrix(ExactArray.of(target)), FastListing(workers), answer)
-    except FieldTooLarge as failure:
-        return OutOfReach(str(failure))
-    except NotProved as failure:
-        return failure
+def _prove_apart(target: Entries, threads: int, answer: Answer) -> Outcome:
+    with open_workers(threads) as workers:
+        return _prove(target, as_matrix(ExactArray.of(target)), FastListing(workers), answer)
 
 
 def _prove(target: Entries, matrix: ExactArray, listing: FastListing, answer: Answer) -> Outcome:
@@ -79,7 +71,9 @@ def _prove(target: Entries, matrix: ExactArray, listing: FastListing, answer: An
         raise NotProved("The numerical answer has no witness.")
     trace, found = weight_of(matrix), answer.decomposition
     guess = found.coefficients.real * float(trace)
-    weights = _weights(States(found.rows()), matrix, guess, answer.symmetry is not None)
+    averaged, deadline = answer.symmetry is not None, listing.deadline
+    weights = _weights(States(found.rows()), matrix, guess, averaged, deadline)
+    require_time(deadline)
     terms, weights = nonzero_terms(found, weights, 1 / float(trace))
     signs = [ONE * weight.sign() for weight in weights.tolist()]
     if all(sign == 1 for sign in signs):
@@ -89,11 +83,14 @@ def _prove(target: Entries, matrix: ExactArray, listing: FastListing, answer: An
         witness = exact_witness(hermitian, terms.rows(), signs, listing)
     value = witness.inner(matrix) / trace
     proof = ExactProof(value, target, weights.tolist(), witness.tolist())
+    require_time(deadline)
     check_identities(proof, terms, answer.symmetry)
     return with_optimum(answer, float(value), terms, witness.floats), proof
 
 
-def _weights(states: States, matrix: ExactArray, guess: np.ndarray, averaged: bool) -> ExactArray:
+def _weights(
+    states: States, matrix: ExactArray, guess: np.ndarray, averaged: bool, deadline: Deadline | None
+) -> ExactArray:
     """A Hermitian matrix is told by the real part plus the imaginary part of each entry."""
     size = len(matrix)
     classes = (entry_orbits(size) if averaged else np.arange(size * size)).ravel()
@@ -102,6 +99,7 @@ def _weights(states: States, matrix: ExactArray, guess: np.ndarray, averaged: bo
     for at, units in enumerate(states.units):
         projector = np.outer(units, units.conj()).ravel()
         columns[:, at] = np.bincount(classes, projector.real + projector.imag)
+    require_time(deadline)
     places = np.unique(columns, axis=0, return_index=True)[1]
     folded = matrix.map(lambda entry: entry.real + entry.imag)
     right = folded.transform(lambda digits: np.bincount(classes, digits.ravel()))[places]
@@ -109,7 +107,7 @@ def _weights(states: States, matrix: ExactArray, guess: np.ndarray, averaged: bo
     equations = Equations(
         exact_integers(columns[places]), right, guess / states.counts.floats, priorities
     )
-    weights = equations.solve().combine(mul, states.counts)
+    weights = equations.solve(deadline=deadline).combine(mul, states.counts)
     if states.sum_of_projectors(weights, averaged=averaged) != matrix:
         raise NotProved(MISSING_TERMS)
     return weights

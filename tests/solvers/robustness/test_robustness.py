@@ -180,7 +180,9 @@ def test_a_checkpoint_is_resumed_and_then_removed(
 ):
     monkeypatch.setattr(generation, "_CHECKPOINT_QUBITS", 4)
     rho = states.noisy_copies(states.t, 6, 0.05) if symmetric else states.ginibre(4)
-    assert not solve(rho, deadline=expiring(60 if symmetric else 150), checkpoints=tmp_path).certified
+    assert not solve(
+        rho, deadline=expiring(60 if symmetric else 150), checkpoints=tmp_path
+    ).certified
     assert len(list(tmp_path.glob("*.keys"))) == 1
     assert solve(rho, checkpoints=tmp_path).value == near(solve(rho).value)
     assert "Resuming" in caplog.text and not list(tmp_path.glob("*.keys"))

@@ -1,0 +1,79 @@
+"""Noisy states take few factorisations, and what spares work still proves only true bounds."""
+
+import numpy as np
+import pytest
+from oracles import all_stabiliser_states, random_stabiliser_state
+
+from stabcat.runtime.deadline import Deadline
+from stabcat.runtime.scheduling import open_workers
+from stabcat.solvers.robustness import state_run
+from stabcat.solvers.robustness.candidates import Pricer
+from stabcat.solvers.robustness.newton import NormalEquations
+from stabcat.solvers.robustness.spaces import PauliSpace
+from stabcat.solvers.robustness.survey import Survey
+
+
+@pytest.fixture
+def factorisations(monkeypatch):
+    calls, factor = [], NormalEquations.factor
+    monkeypatch.setattr(NormalEquations, "factor", lambda *given: calls.append(factor(*given)))
+    return calls
+
+
+def pushed(state, size, seed):
+    push = np.random.default_rng(seed).normal(size=(len(state), 2)) @ [1, 1j]
+    return state / np.linalg.norm(state) + size * push / np.linalg.norm(push)
+
+
+@pytest.mark.parametrize(("n", "power"), [*((4, power) for power in range(1, 10)), (5, 5), (5, 6)])
+def test_no_noise_is_much_slower_than_another(solve, states, factorisations, n, power):
+    answer = solve(states.pure(pushed(random_stabiliser_state(n, power), 10.0**-power, power)))
+    assert len(factorisations) < 30 and answer.details["rounds"] < 40
+
+
+@pytest.mark.parametrize("size", [1e-3, 1e-5, 1e-7])
+def test_noise_on_a_degenerate_optimum(solve, states, factorisations, size):
+    clean = np.kron(np.kron(states.t, states.t), np.kron(states.t, [1, 0]))
+    assert abs(solve(states.pure(pushed(clean, size, 0))).value - 2.21895142) < 20 * size + 3e-6
+    assert len(factorisations) < 30
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_a_state_inside_the_polytope_needs_no_factorisation(solve, states, factorisations, real):
+    answer = solve(states.white(states.ginibre(5, 0, 1, real), 0.9))
+    assert answer.value == pytest.approx(1, abs=1e-9) and not factorisations
+    assert answer.decomposition.coefficients.real.min() > 0
+
+
+@pytest.mark.parametrize("size", [0, 1e-3, 0.05, 2])
+def test_a_survey_bounds_every_state_for_any_dual(states, size):
+    space, random = PauliSpace(states.ginibre(3)), np.random.default_rng(0)
+    dual = random.normal(size=space.rows)
+    with open_workers(1) as workers:
+        found = Pricer(space, True, workers, Deadline()).exact(dual, 0.0, 30, print)
+    survey, rows = Survey(space, dual, found.states, found.unlisted), all_stabiliser_states(3)
+    for multiple in (1, 0.3, -1):
+        moved = multiple * dual + size * random.normal(size=space.rows)
+        largest = np.abs(np.einsum("si,ij,sj->s", rows.conj(), space.witness(moved), rows)).max()
+        bound = survey.price(moved, 10).largest
+        assert bound >= largest - 1e-12
+        assert bound == pytest.approx(largest) or size > 1e-3 or multiple < 0
+
+
+def test_dear_passes_are_spared(solve, states, monkeypatch):
+    usual = solve(states.ginibre(5))
+    monkeypatch.setattr(state_run, "_DEAR_STATES", 1)
+    sparing = solve(states.ginibre(5))
+    assert sparing.value == pytest.approx(usual.value, rel=1e-6)
+    assert sparing.details["exact_passes"] < usual.details["exact_passes"]
+
+
+@pytest.mark.parametrize("generalised", [False, True])
+@pytest.mark.parametrize("questions", [20, 100, 400, 800, np.inf])
+def test_the_answer_is_no_worse_than_any_bounds_shown(
+    solve, states, expiring, questions, generalised
+):
+    rho = states.white(states.pure(pushed(random_stabiliser_state(4, 0), 0.05, 0)), 0.01)
+    answer = solve(rho, generalised, deadline=expiring(questions))
+    _, lowers, uppers = np.array(answer.details["history"]).T
+    assert answer.lower >= lowers.max() and answer.upper <= uppers.min()
