@@ -11,7 +11,7 @@ from ...proofs import robustness as proofs
 from ...proofs.gap import bounds_meet
 from ...reduction.blocks import Block
 from ...runtime.deadline import Deadline
-from ...stabiliser.amplitudes import ids_of, keys_of
+from ...stabiliser.amplitudes import identify_rows, ids_of, keys_of
 from ...stabiliser.counting import qubits_of
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
@@ -74,6 +74,19 @@ def _terms(run: Generation, spells_out_orbits: bool) -> tuple[np.ndarray, np.nda
         places, weights = places[weights > 0], weights[weights > 0]
     keys, weights = merged(states[places, :2], states[places, 2] * weights)
     return whole_orbits(space.n, keys, weights) if spells_out_orbits else (keys, weights)
+
+
+def carried_back(
+    answer: Answer, rho: np.ndarray, clifford: np.ndarray, gap: float, deadline: Deadline
+) -> Answer:
+    """The robustness of rho from that of its image under a Clifford, which keeps its symmetry."""
+    assert answer.witness is not None
+    found = answer.decomposition
+    ids = ids_of(found.n, identify_rows(found.rows() @ clifford.conj()))
+    terms = Decomposition(found.n, tuple(ids), found.coefficients)
+    witness = clifford.conj().T @ answer.witness @ clifford
+    details = {**answer.details, "history": answer.details["history"][:-1]}
+    return proved_answer(rho, False, terms, answer.symmetry, witness, gap, deadline, details)
 
 
 def proved_answer(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,7 +20,7 @@ from ...stabiliser.counting import qubits_of
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
 from ..extent.methods import ExtentProblem
-from .assembly import Parts, assemble, proved_answer
+from .assembly import Parts, assemble, carried_back, proved_answer
 from .generalised_run import GeneralisedRun
 from .generation import Generation
 from .spaces import PauliSpace, SymmetricSpace
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
 # On fewer qubits, terms without a symmetry cost nothing and are easier to read.
 _SYMMETRIC_QUBITS = 4
+# From here the passes take most of a symmetric run.
+_TURNED_QUBITS = 8
 
 
 def find_robustness(
@@ -46,7 +49,11 @@ def find_robustness(
     over its states in cvxpy.
     """
     if catalogue is None:
-        return _generate(rho, StateRun, gap, workers, deadline, checkpoints)
+        if (clifford := _clifford_to_real(rho, _tolerance(rho, gap))) is None:
+            return _generate(rho, StateRun, gap, workers, deadline, checkpoints)
+        real = clifford @ rho @ clifford.conj().T
+        answer = _generate(real, StateRun, gap, workers, deadline, checkpoints)
+        return carried_back(answer, rho, clifford, gap, deadline)
     from .full_program import solve_full_program
 
     block = whole_block(rho, _tolerance(rho, gap))
@@ -90,6 +97,25 @@ def from_extent(
 def _tolerance(rho: np.ndarray, gap: float) -> float:
     """The norm to which structure must hold. What is left over is still charged to the bounds."""
     return max(min(gap, 1e-6) / 500 / len(rho), 1e-15)
+
+
+def _clifford_to_real(rho: np.ndarray, tolerance: float) -> np.ndarray | None:
+    """One gate on every qubit that makes a large symmetric state real, as it does for T states.
+
+    A pass then has about 2^n times fewer states to search.
+    """
+    n = qubits_of(len(rho))
+    if (
+        n < _TURNED_QUBITS
+        or np.linalg.norm(rho.imag) <= tolerance
+        or not is_symmetric(rho, tolerance)
+    ):
+        return None
+    for gate in np.diag([1, 1j]), np.array([[1, 1j], [1j, 1]]) / 2**0.5:  # X or Z becomes Y
+        clifford = reduce(np.kron, [gate] * n)
+        if np.linalg.norm((clifford @ rho @ clifford.conj().T).imag) <= tolerance:
+            return clifford
+    return None
 
 
 def _generate(

@@ -77,3 +77,11 @@ def test_the_answer_is_no_worse_than_any_bounds_shown(
     answer = solve(rho, generalised, deadline=expiring(questions))
     _, lowers, uppers = np.array(answer.details["history"]).T
     assert answer.lower >= lowers.max() and answer.upper <= uppers.min()
+
+
+@pytest.mark.parametrize("vector", [[1, np.exp(0.25j * np.pi)], [1, (2**0.5 - 1) * 1j]])
+def test_copies_of_a_t_state_are_solved_as_real_states(solve, states, monkeypatch, vector):
+    monkeypatch.setattr("stabcat.solvers.robustness.methods._TURNED_QUBITS", 5)
+    answer = solve(states.pure(*[np.array(vector)] * 5))
+    assert answer.value == pytest.approx(3.68705219, rel=1e-6)
+    assert answer.details["structure"]["real"]
