@@ -15,17 +15,22 @@ from ...proofs.gap import bounds_meet
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import Progress
 from ...runtime.workers import Workers
-from ..extent.master import solve_master
-from ..extent.tolerances import Tolerances
+from ...stabiliser.amplitudes import identify_rows
+from ...stabiliser.counting import qubits_of
+from ..extent.master import Master, MasterSolution, without_residual
+from ..extent.rows import DenseRows, Rows, StateRows
+from ..extent.schedule import LOOSEST, Schedule
 from .diagonals import cells_of
 from .dictionary import Dictionary
 from .search import Found, Search
 
 # Numbers of Cliffords, in units of the real dimension.
-_KEPT, _ADDED = 1.8, 1.5
-_SMALLEST_UNIT = 64
+_KEPT, _ADDED, _CROWD = 2.5, 1.5, 0.25
+_MORE_KEPT = 0.05  # in each round, so that the same Cliffords cannot come and go for ever
+_SMALLEST_UNIT = _LENGTH_WORTH_KEYS = 64
 _WIDTHS = (2, 16, 128)  # of the beams, in the same units
 _NEARLY = 0.97  # Cliffords with such an overlap are likely to be needed next
+_SLOW, _ROUNDS_A_WIDE_BEAM = 1e-3, 4  # the first is a round's share off the 1-norm
 _MOST_ROUNDS = 1000
 _GAP_SHARE = 0.8  # the rest is for shortening the sum, and for rounding
 _FLOOR_STEP, _GRACE_SECONDS = 0.93, 0.5
@@ -59,12 +64,15 @@ class Generation:
         self._paulis = dictionary.coordinates(dictionary.paulis)
         self._to_paulis = self._paulis.T / (np.abs(self._paulis) ** 2).sum(axis=1)
         self._generator = np.random.default_rng(0)
-        self._probe = self._generator.normal(size=2 * len(self._wanted)).view(complex)
+        self._probe = dictionary.lift(
+            self._generator.normal(size=2 * len(self._wanted)).view(complex)
+        )
         self._settled = 1 + max(self.gap / 8, 1e-12)
         self.best = Sum(dictionary.paulis, self._wanted @ self._to_paulis, self.target)
         self.lower, self.upper = 1.0, float(np.abs(self.best.coefficients).sum() ** 2)
         # The best witness if nothing overlaps it more than what was found, and its bound then.
         self._centre, self._hope = self.target, 0.0
+        self._latest: tuple[np.ndarray, Rows, np.ndarray] | None = None
 
     @property
     def certified(self) -> bool:
@@ -74,84 +82,127 @@ class Generation:
         """`start` may have any witness, such as a product's, which is then tried first."""
         rows = self.dictionary.paulis[:0]
         if start is not None:
-            rows, witness = start.rows, self.dictionary.coordinates(start.witness)
-            self._offer(rows, self.dictionary.coordinates(rows), start.coefficients)
-            witness = self.dictionary.lift(witness)
-            promises = bounds_meet(abs(np.vdot(witness, self.target)) ** 2, self.upper, self.gap)
-            rows = np.concatenate([rows, self._violations(witness, promises, 1.0).rows])
+            self._offer(start.rows, start.coefficients)
+            witness = self.dictionary.lift(self.dictionary.coordinates(start.witness))
+            found = self._violations(witness, 1.0, 0, 1)
+            found = self._proof(witness, found) if self._would_certify(witness) else found
+            rows = np.concatenate([start.rows, found.rows])
         if not self.certified:
             found = self._beam(self.target, 0.0, _WIDTHS[0])
             self._consider(self.target, found, 0.0)
             self._iterate(np.concatenate([rows, found.rows]))
+        if not self.certified and self._latest:
+            rows, columns, coefficients = self._latest
+            self._offer(rows, without_residual(columns, self._wanted, coefficients))
         if not self.certified:
             self._prove_what_time_allows()
         return self.best
 
     def _iterate(self, rows: np.ndarray) -> None:
-        dictionary, tolerances = self.dictionary, Tolerances(self.gap)
-        guess, before = np.empty(0), np.inf
-        while not (self.certified or self.deadline.expired) and self.rounds < _MOST_ROUNDS:
-            rows, columns, guess = self._distinct(rows, guess)
-            means = self.workers, self.deadline, dictionary.coordinates(self._centre)
-            master = solve_master(
-                columns, self._wanted, tolerances.now, *means, guess if self.rounds else None
-            )
-            self.rounds += 1
-            self._offer(rows, columns, master.coefficients)
-            if self.certified or self.deadline.expired:
+        rows, _ = self._distinct(rows, np.empty(0, int))
+        master = Master(self._columns(rows), self._wanted, self.workers, self.deadline)
+        schedule, before = Schedule(self.gap), np.inf
+        while not self.deadline.expired and self.rounds < _MOST_ROUNDS:
+            centre = self.dictionary.coordinates(self._centre)
+            solution, self.rounds = schedule.follow(master, centre), self.rounds + 1
+            self._offer(rows, solution.coefficients)
+            if solution.cost < before:
+                self._latest = rows, master.rows, solution.coefficients
+            # A narrow beam may go on finding Cliffords that hardly lower the value.
+            is_slow = solution.cost > before * (1 - _SLOW)
+            least = 0 if not is_slow else 1 + (self.rounds % _ROUNDS_A_WIDE_BEAM == 0)
+            found = self._price(rows, master, schedule, solution, least)
+            if found is None or self.certified:
                 return
-            witness = dictionary.lift(master.witness)
-            found = self._violations(witness, tolerances.is_tight, master.overlaps.max())
             violations = int((found.sizes > self._settled).sum())
-            left = 1 - max(self._hope, self.lower) / master.cost**2
-            if violations:
-                crowding = min(1.0, 4 * violations / self._unit)
-                tolerances.after_violations(found.sizes[0] ** 2, crowding, left)
-            elif tolerances.is_tight:
-                return
-            else:
-                tolerances.after_none_found()
-            kept = np.argsort(-master.overlaps)
-            # Dropping rows while the value stands still could bring the same ones back for ever.
-            if master.cost**2 < before * (1 - min(1e-5, max(left, self.gap) / 10)):
-                kept = kept[: int(_KEPT * self._unit)]
-            rows = np.concatenate([rows[kept], found.rows[: violations + self._unit // 4]])
-            guess, before = master.coefficients[kept], min(before, master.cost**2)
+            schedule.after_pricing(solution, is_crowded := violations > _CROWD * self._unit)
+            if is_crowded:  # where the target leaves the witness free, a tight one strays far
+                left, excess = 1 - self._hope / solution.cost**2, found.sizes[0] ** 2 - 1
+                schedule.now = max(schedule.now, min(LOOSEST, left / 10, excess / 20))
+            room = int((_KEPT + _MORE_KEPT * self.rounds) * self._unit)
+            kept = np.argsort(-solution.overlaps)[:room]
+            fresh = found.rows[: violations + self._unit // 4]
+            rows, places = self._distinct(np.concatenate([rows[kept], fresh]), kept)
+            master.change_rows(self._columns(rows), places)
+            before = min(before, solution.cost)
             self._tell()
 
-    def _distinct(self, rows: np.ndarray, guess: np.ndarray) -> tuple[np.ndarray, ...]:
-        """With the Paulis, which span the space; their columns; and a guess for each."""
+    def _price(
+        self,
+        rows: np.ndarray,
+        master: Master,
+        schedule: Schedule,
+        solution: MasterSolution,
+        least: int,
+    ) -> Found | None:
+        """Cliffords for the next round, or None if there is none to be."""
+
+        def sharpened() -> MasterSolution:
+            tight, is_near = schedule.sharpen(master, solution)
+            self._offer(rows, tight.coefficients)
+            return tight if is_near else solution
+
+        could_end = bounds_meet(self.lower, solution.cost**2, self.gap)
+        is_sharp = could_end or (schedule.is_final and not schedule.has_moved)
+        priced = sharpened() if is_sharp else solution
+        if self.certified or self.deadline.expired:
+            return None
+        witness, reached = self.dictionary.lift(priced.witness), priced.overlaps.max()
+        found = self._violations(witness, reached, least, 2 if schedule.is_final else max(least, 1))
+        if not schedule.is_final or (found.sizes > self._settled).any():
+            return found
+        if not is_sharp:
+            sharpened()
+        if not self._would_certify(witness) and schedule.ask_for_more():
+            return found
+        found = self._proof(witness, found)
+        return found if (found.sizes > self._settled).any() or schedule.ask_for_more() else None
+
+    def _would_certify(self, witness: np.ndarray) -> bool:
+        return bounds_meet(abs(np.vdot(witness, self.target)) ** 2, self.upper, self.gap / 2)
+
+    def _distinct(self, rows: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """With the Paulis, which span the space, and each one's place in the last master or -1."""
         rows = np.concatenate([rows, self.dictionary.paulis])
-        columns = self.dictionary.coordinates(rows)
-        names = np.abs(columns @ self._probe).round(11)
+        leading = rows[np.arange(len(rows)), (np.abs(rows) > 1e-9).argmax(axis=1)]
+        rows *= np.sign(leading).conj()[:, None]
+        names = np.abs(rows @ self._probe).round(11)
         first = np.sort(np.unique(names, return_index=True)[1])
         first = first[names[first] > 0]  # the mean of some Cliffords is zero
-        guess = np.pad(guess, (0, len(rows) - len(guess))).astype(rows.dtype)
-        return rows[first], columns[first], guess[first]
+        return rows[first], np.pad(places, (0, len(rows) - len(places)), constant_values=-1)[first]
 
-    def _offer(self, rows: np.ndarray, columns: np.ndarray, coefficients: np.ndarray) -> None:
+    def _columns(self, rows: np.ndarray) -> Rows:
+        if len(self._wanted) < max(len(self.target), _LENGTH_WORTH_KEYS):
+            return DenseRows(self.dictionary.coordinates(rows))
+        keys = identify_rows(np.ascontiguousarray(rows, complex))
+        return StateRows(qubits_of(len(self.target)), keys, self.dictionary.real)
+
+    def _offer(self, rows: np.ndarray, coefficients: np.ndarray) -> None:
         """Keep this sum if it is the best so far, once Paulis have made up for its residual."""
-        rest = (self._wanted - coefficients @ columns) @ self._to_paulis
+        rest = self.dictionary.coordinates(self.target - coefficients @ rows) @ self._to_paulis
         coefficients = np.concatenate([coefficients, rest])
         if (upper := float(np.abs(coefficients).sum() ** 2)) < self.upper:
             rows = np.concatenate([rows, self.dictionary.paulis])
             self.best, self.upper = Sum(rows, coefficients, self.best.witness), upper
 
-    def _violations(self, witness: np.ndarray, may_be_last: bool, reached: float) -> Found:
-        """By ever wider beams while few are found, and then, if it may be the last, by a proof."""
-        for width in _WIDTHS if may_be_last else _WIDTHS[:2]:
+    def _violations(self, witness: np.ndarray, reached: float, least: int, most: int) -> Found:
+        """By ever wider beams while few are found. The bounds are places among `_WIDTHS`."""
+        for width in _WIDTHS[least : most + 1]:
             found = self._beam(witness, _NEARLY, width)
-            violations = (found.sizes > self._settled).sum()
             is_complete = found.ceiling <= max([self._settled, *found.sizes[:1]])
-            if is_complete or violations > self._unit / 4 or self.deadline.expired:
+            is_enough = (found.sizes > self._settled).sum() > _CROWD * self._unit
+            if is_complete or is_enough or self.deadline.expired:
                 break
-        if may_be_last and not (violations or is_complete):
-            self.passes += 1
-            search = self._search(witness, self._settled)
-            found = search.exhaustive(
-                self.workers, self.deadline, lambda _: self._tell(", proving")
-            )
         self._consider(witness, found, reached)
+        return found
+
+    def _proof(self, witness: np.ndarray, found: Found) -> Found:
+        """An exhaustive search, unless the beams have found a violation or left no doubt."""
+        if (found.sizes > self._settled).any() or found.ceiling <= self._settled:
+            return found
+        self.passes += 1
+        means = self.workers, self.deadline, lambda _: self._tell(", proving")
+        self._consider(witness, found := self._search(witness, self._settled).exhaustive(*means), 1)
         return found
 
     def _search(self, witness: np.ndarray, floor: float, limit: int | None = None) -> Search:
