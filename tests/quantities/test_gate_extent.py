@@ -190,7 +190,7 @@ def test_a_run_that_is_cut_short_has_true_bounds_and_goes_on():
         ("adder:3", {}, "6 qubits and is not diagonal up to Cliffords"),
         (random_diagonal(9, 0), {}, "9 that are not symmetric"),
         ("t", {"noise": "dephasing:0.1"}, "robustness --gate"),
-        (np.array([np.diag([1, 0]), np.diag([0, 1])]), {}, "channel of 2 Kraus"),
+        (np.array([np.diag([1, 0j]), np.diag([0, 1j])]), {}, "channel of 2 Kraus"),
         ("t", {"method": "basis"}, "no method"),
     ],
 )
