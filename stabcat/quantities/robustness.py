@@ -67,6 +67,15 @@ class Robustness(Quantity):
         turned = turned_to(result, state)
         return None if turned is None else replace(result, target=turned.target)
 
+    def takes_core(self, core: Core, nullity: int, subject: str) -> bool:
+        """A core's qubits are mixed by a Clifford, so only a whole state is seen as symmetric."""
+        if nullity > self.measure.pure:
+            raise InputError(
+                f"{subject} has {core['n']} qubits and the nullity {nullity}, but the robustness "
+                f"needs a core of at most {self.measure.pure}; --keep takes some of its qubits."
+            )
+        return True
+
     def prepare_cluster(self, targets: Sequence[Target], home: Path, workers: Workers) -> None:
         if self.method == "basis":
             from ..catalogue.library import Catalogues

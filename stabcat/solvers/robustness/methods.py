@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ...errors import InputError
 from ...reduction.blocks import find_blocks, whole_block
 from ...reduction.permutations import is_symmetric
 from ...runtime.deadline import Deadline
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 _SYMMETRIC_QUBITS = 4
 # From here the passes take most of a symmetric run.
 _TURNED_QUBITS = 8
+_MOST_QUBITS = 8  # without that symmetry
 
 
 def find_robustness(
@@ -138,6 +140,12 @@ def _generate(
             name = (block.rho.round(13) + 0).tobytes()  # equal blocks share a run
             if block.n and name not in runs:
                 symmetric = block.n >= _SYMMETRIC_QUBITS and is_symmetric(block.rho, tolerance)
+                if block.n > _MOST_QUBITS and not symmetric:
+                    raise InputError(
+                        f"The state has {block.n} qubits, but the robustness is computed for at "
+                        f"most {_MOST_QUBITS} unless every permutation of the qubits keeps it; "
+                        "--keep takes some of them."
+                    )
                 space = (SymmetricSpace if symmetric else PauliSpace)(block.rho, workers)
                 runs[name] = kind(space, gap, workers, deadline, checkpoints)
             parts.append((block, runs.get(name)))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from oracles import all_stabiliser_states, random_stabiliser_state
 
+from stabcat.errors import InputError
 from stabcat.runtime.deadline import Deadline
 from stabcat.runtime.scheduling import open_workers
 from stabcat.solvers.robustness import state_run
@@ -85,3 +86,8 @@ def test_copies_of_a_t_state_are_solved_as_real_states(solve, states, monkeypatc
     answer = solve(states.pure(*[np.array(vector)] * 5))
     assert answer.value == pytest.approx(3.68705219, rel=1e-6)
     assert answer.details["structure"]["real"]
+
+
+def test_nine_qubits_need_a_symmetry(solve, states):
+    with pytest.raises(InputError, match="unless every permutation"):
+        solve(states.pure(*[states.t] * 8, states.f))
