@@ -24,6 +24,7 @@ from ..proofs.gates import are_unitary, upper_bound
 from ..reading.limits import quoted
 from ..result_store.result import Result, decomposition_of
 from ..runtime.deadline import check_time_limit
+from ..stabiliser.amplitudes import amplitude_rows, identify_rows
 from ..stabiliser.counting import MAX_QUBITS
 from ..targets.gates.choi import FORMS, Choi, is_diagonal
 from ..targets.target import Kind, Target
@@ -202,7 +203,9 @@ def _listing(
         with suppress(TooManyNodes):
             work = np.inf if searches.independent else _REFERENCE_WORK
             search = CliffordSearch(np.sqrt(request.floor), work)
-            yield from search.above(request.array, fast.form, request.links)
+            for rows in search.above(request.array, fast.form, request.links):
+                # An exact test needs exact zeros and phases, which products of floats lack.
+                yield amplitude_rows(result.n, identify_rows(np.ascontiguousarray(rows, complex)))
             return
     searches.used = "fast"
     fast.require_fit(proof.witness)

@@ -160,6 +160,11 @@ def test_exact_values(gate, value):
     assert not result.exact["recognised"]
 
 
+@pytest.mark.parametrize("gate", [named_gate("t*i*h") @ named_gate("ccx"), "rx:pi/8*ch*h^2"])
+def test_the_cliffords_that_tie_are_tested_exactly(gate):
+    assert "sqrt(2)" in checked(gate, exact=True).exact["value"]
+
+
 def test_an_exact_gate_is_recognised_in_floats_but_not_in_a_name():
     assert checked(named_gate("ch"), exact=True).exact["recognised"]
     with pytest.raises(stabcat.ProofError, match="rational multiple of pi"):

@@ -18,7 +18,7 @@ from .names import is_gate_name, named_gate, unknown_gate
 from .operators import operators_in
 
 # No path and no matrix that is written out looks like this.
-_LIKE_A_NAME = re.compile(r"[A-Za-z][\w-]*(\s*[:*^(][^\[{;\n]*)?")
+_LIKE_A_NAME = re.compile(r"\s*|[A-Za-z][\w-]*(\s*[:*^(][^\[{;\n]*)?")
 
 
 def load_gate(given: Any, endian: str | None = None, read_as: str | None = None) -> Target:
