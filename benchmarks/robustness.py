@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from measuring import print_header, print_row, scratch_home, timed
 
 import stabcat
-from stabcat.solvers.robustness.methods import BASIS_QUBITS
+from stabcat.quantities.robustness import BASIS_QUBITS
 
 NOISE = "depolarising:0.05"
 TITLES = ("state", "noise", "kind", "lower", "upper", "status", "rounds", "terms", "s")

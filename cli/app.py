@@ -70,7 +70,8 @@ def _help() -> str:
         (command, pure, mixed, wide), takes = measure[:4], measure.takes
         limits = row(command, pure or "-", mixed or "-", wide or "-")
         lines.append(f"{command:29} {takes}" if takes else limits)
-        lines += [row("  of a product", measure.product, "", "").rstrip()] * bool(measure.product)
+        special = {"  of a product": measure.product, "  if symmetric": measure.symmetric}
+        lines += [row(case, most, "", "").rstrip() for case, most in special.items() if most]
     table = "\n".join(lines)
     return (
         "Stabiliser states, their linear dependencies, and certified decompositions into them.\n\n"

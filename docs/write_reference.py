@@ -61,9 +61,14 @@ def _options(command: Any) -> list[Row]:
     ]
 
 
+def _pure(measure: Any) -> str:
+    special = {"for a product": measure.product, "if symmetric": measure.symmetric}
+    return ", or ".join([str(measure.pure), *(f"{n} {case}" for case, n in special.items() if n)])
+
+
 def _limits() -> str:
     every = stabcat.measures().values()
-    rows = [(f"`{m.command}`", m.pure, m.mixed, m.wide) for m in every if not m.takes]
+    rows = [(f"`{m.command}`", _pure(m), m.mixed, m.wide) for m in every if not m.takes]
     others = [(f"`{m.command}`", str(m.takes)) for m in every if m.takes]
     headings = (
         "most qubits",

@@ -51,7 +51,10 @@ def read_input(given: Any, options: Options) -> Target:
         return load_gate(given, endian, read_as)
     if not (isinstance(given, str) and is_named(given) and not os.path.isfile(given)):  # noqa: PTH113
         from ..targets.counts import counts_target
+        from ..targets.gates.names import is_gate_name
 
+        if isinstance(given, str) and is_gate_name(given) and not _may_be_a_file(given):
+            raise InputError(f"{quoted(given)} is not a state name; for the gate, use --gate.")
         if counts := counts_target(given, read_as, None if keep is None else Keep.parse(keep)):
             if endian is not None:
                 raise InputError(
@@ -62,6 +65,10 @@ def read_input(given: Any, options: Options) -> Target:
     repair = bool(options.get("repair"))
     reading = endian, read_as, MAX_VECTOR_QUBITS, keep is not None
     return load_target(given, *reading, repair=repair, takes_frame=keep is None)
+
+
+def _may_be_a_file(given: str) -> bool:
+    return any(map(os.path.exists, (given, given.rpartition(":")[0])))
 
 
 def refuse_counts(given: Any, options: Options, way_out: str) -> None:

@@ -12,7 +12,8 @@ class Measure(NamedTuple):
     """The command that computes a quantity, the most qubits that it takes, and its default gap.
 
     `wide` is for a pure state whose core has at most `pure` qubits. 0 means none at all.
-    `product` is for a product of two states that it takes.
+    `product` is for a product of two states that it takes, and `symmetric` for a pure state that
+    every permutation of its qubits keeps.
     `certifies` is false where a result has done its job although its bounds do not meet.
     A measure of gates or counts has its limits in words, as `takes`. Its numbers are then those of
     the state that stands for the input.
@@ -26,17 +27,18 @@ class Measure(NamedTuple):
     certifies: bool = True
     takes: str | None = None
     product: int = 0
+    symmetric: int = 0
 
     @property
     def most_pure(self) -> int:
-        return max(self.pure, self.product)
+        return max(self.pure, self.product, self.symmetric)
 
 
 # By the saved name, which is also that of the quantity's file.
 MEASURES = {
     "extent": Measure("solve", gap=DEFAULT_GAP),
     "fidelity": Measure("fidelity", mixed=8, gap=DEFAULT_GAP),
-    "robustness": Measure("robustness", pure=8, mixed=8, gap=MIXED_GAP),
+    "robustness": Measure("robustness", pure=8, mixed=8, gap=MIXED_GAP, symmetric=9),
     "generalised_robustness": Measure("robustness --generalised", pure=8, mixed=6, gap=MIXED_GAP),
     "entropy": Measure("entropy", pure=20, mixed=12, gap=DEFAULT_GAP),
     "nullity": Measure("nullity", pure=MAX_VECTOR_QUBITS),
