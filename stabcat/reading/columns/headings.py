@@ -13,7 +13,7 @@ _ROLES = {
     "im": r"im|imag(?!e)\w*",
     "degrees": r"deg|degrees?|°",
     "phase": r"phases?|arg|argument|angle|rad|radians?",
-    "sign": r"signs?",
+    "sign": r"signs?|angles|args",
     "abs": r"abs|absolute|mag|magnitudes?|modulus",
     "amplitude": r"amp|amps|ampl\w*|coef\w*|values?|val|complex",
     "bits": r"bits?|bit ?strings?|bitstr|binary|basis|kets?|labels?|outcomes?|strings?",

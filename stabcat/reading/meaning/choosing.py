@@ -71,7 +71,8 @@ def choose(found: Found, source: Source) -> Choice:
     beside = {p: v for p, v in found.items() if p not in paths and _lies_near(steps_of(p), home)}
     names = [last_name(name), *(step for step in home[-1:] if not names_no_state(step))]
     claims = [claim for step in names for claim in claims_of_name(step)]
-    claims = [claim for claim in claims if claim.kind != "other" or not is_named]
+    if is_named or source.transcript.format_name == "xlsx":  # a sheet is named after the experiment
+        claims = [claim for claim in claims if claim.kind != "other"]
     for path in paths:
         claims += [c for key, value in found[path].attributes.items() for c in _claims(key, value)]
     for path, other in beside.items():
@@ -89,7 +90,9 @@ def choose(found: Found, source: Source) -> Choice:
 def _claims(key: str, value: Any) -> list[Claim]:
     claims = [] if isinstance(value, Table) else list(claims_of_key(key, value))
     text = value.ravel()[0] if isinstance(value, np.ndarray) and value.size == 1 else value
-    is_prose = isinstance(text, str) and " " in text and not re.search("(?i)qasm|circuit", key)
+    is_prose = (
+        isinstance(text, str) and re.search("[ ,]", text) and not re.search("(?i)qasm|circuit", key)
+    )
     return claims + list(claims_in(text[:2000]) if is_prose else ())
 
 
@@ -103,6 +106,8 @@ def _lies_near(steps: tuple[str, ...], home: tuple[str, ...]) -> bool:
 
 def _narrowed(found: Found, source: Source) -> tuple[Found, Source]:
     """The variables that the user's words name, by a whole path, by its start or by its end."""
+    if len(source.words) > 1 and set(source.words) <= set(found):
+        return {word: found[word] for word in source.words}, replace(source, words=())
     # "re" is a column, unless it stands alone and a variable has just that name.
     names = [path for path in found if len(source.columns) < 2 or path not in source.columns]
     exact, rest = source.chosen(names)

@@ -3,6 +3,8 @@
     qubits, size    a count of qubits; under a name such as N, a number that may be one
     shape, levels   the sides of the array or of its subsystems; the levels of each subsystem
     density, hint   it is a density matrix; a comment or the file's name mentions one
+    side            the number of rows or columns, which a flat matrix would have
+    listing         labels, in the order that the entries may have
     sector          it may list only some of the basis states
     reduced         it is a part of a larger system
     reversed        its first qubit is the least significant
@@ -23,6 +25,7 @@ from typing import Any
 import numpy as np
 
 from ..columns.headings import names_density, names_no_state, names_weights
+from ..columns.labels import are_labels, places_of
 from ..limits import quoted
 from ..normalising import is_normalised, is_state_length, reverse_qubits
 from ..source import Claim, Source
@@ -33,6 +36,7 @@ _KINDS_OF_KEYS = {
     rf"|{_UNITS}s?(?:count|num|number)|chainlength",
     "size": "n|l|systemsize",
     "shape": "shape|(?:subsystem|hilbert|hilbertspace|state|matrix)?(?:dims?|dimensions?)|size",
+    "side": "(?:n|num)?(?:rows|cols|columns)",
     "levels": "(?:local|qudit|site|phys|physical)(?:dims?|dimensions?)|(?:n|num)?levels|radix",
     "type": "(?:data|state|object)?(?:type|kind|format|representation)|repr|quantity|content",
     "basis": "(?:measurement)?basis(?:type|name)?",
@@ -58,6 +62,9 @@ _COUNT = re.compile(
     r"(?![ -](?:gate|rot|op|err|int|corr|dep|and |or ))"
     r"|(?:\b|_|\bn|\bnum)qubits[ ,;\t]+([0-9]{1,3})\b(?![ ,;.-]*[0-9]| and| to)"
 )
+_LABEL = re.compile(
+    r"(?<![\w.:-])(?:[01]{2,24}|[HV]{2,24}|[ud]{2,24}|[↑↓]{2,24})(?![\w:-]|\.[0-9])"
+)
 _SETTING = re.compile(r"""(\w+)["']? ?[=:] ?(\[[][0-9, ]*\]|\([0-9, ]*\)|["']?[\w.+-]+)""")
 
 
@@ -74,6 +81,8 @@ def claims_of_name(name: str) -> Iterator[Claim]:
         yield Claim("other", None, text)
     elif names_density(name):
         yield Claim("density", None, text)
+    elif re.search("(?i)matri|^mat$", name):
+        yield Claim("hint", None, text)
     if re.search(_PHRASES["reduced"], name.replace("_", " "), re.IGNORECASE):
         yield Claim("reduced", None, text)
 
@@ -86,12 +95,18 @@ def claims_in(prose: str) -> Iterator[Claim]:
     for kind, phrase in _PHRASES.items():
         if said := re.search(phrase, prose, re.IGNORECASE):
             yield Claim(kind, None, f"says {quoted(said[0])}")
+    yield from listing_in(prose)
     for said in _COUNT.finditer(prose):
         yield Claim("qubits", int(said[1] or said[2]), f"says {quoted(said[0])}")
     for key, value in _SETTING.findall(prose):
         is_list = value[0] in "[("
         numbers = [int(digits) for digits in re.findall("[0-9]{1,18}", value)]
         yield from claims_of_key(key, numbers if is_list else value.strip("\"'."))
+
+
+def listing_in(prose: str) -> Iterator[Claim]:
+    if labels := _LABEL.findall(prose):
+        yield Claim("listing", labels, f"lists labels such as {quoted(labels[0])}")
 
 
 def claims_of_key(key: str, value: Any) -> Iterator[Claim]:
@@ -107,15 +122,15 @@ def claims_of_key(key: str, value: Any) -> Iterator[Claim]:
         yield Claim("reversed" if numbers == sorted(numbers)[::-1] else "other", None, text)
     if kind == "qubits" and is_list and re.fullmatch(f"{_UNITS}s", key.lower()):
         yield Claim(kind, len(entries), text)
-    elif kind in ("qubits", "size") and len(numbers) == len(entries) == 1:
+    elif kind in ("qubits", "size", "side") and len(numbers) == len(entries) == 1:
         yield Claim(kind, numbers[0], text)
     elif kind in ("shape", "levels") and len(numbers) == len(entries):
         yield Claim(kind, [side for side in numbers if side != 1], text)
     elif kind == "type" and re.search(r"density|^(oper|dm|rho)$", word):
         yield Claim("density", None, text)
-    elif kind == "type" and (names_weights(word) or names_no_state(word)):
+    elif kind == "type" and (names_weights(word) or names_no_state(word) or "super" in word):
         yield Claim("weights" if names_weights(word) else "other", None, text)
-    elif kind == "basis" and re.search("^[a-z]", word):
+    elif kind == "basis" and re.search("^[a-z]", word) and not _LABEL.match(str(entries[0])):
         if not re.search("comput|standard|canonical|product|qubit|bit|full|spin|^[s_]*z+$", word):
             yield Claim("other", None, text)
     elif kind == "order" and re.search("little|lsb|least|revers|qiskit", word):
@@ -152,6 +167,7 @@ def states_a_matrix(side: int, source: Source) -> bool:
 def hints_at_a_matrix(side: int, source: Source) -> bool:
     is_sized = any(1 << min(claim.value, 64) == side for claim in source.claimed("size"))
     is_shaped = any("'shape'" in c.text and c.value == [side] * 2 for c in source.claimed("shape"))
+    is_sized |= any(claim.value == side for claim in source.claimed("side"))
     return is_sized or is_shaped or bool(source.claimed("hint"))
 
 
@@ -191,13 +207,22 @@ def account_for_claims(state: np.ndarray, source: Source) -> None:
             refuse(claim, has, in_sector * (math.prod(claim.value) > length))
     for claim in source.claimed("size", "sector") if is_vector and not is_counted else ():
         if claim.kind == "size":
-            may_be_more = n < claim.value <= 2 * n + 2
-            may_be_more &= claim.value != length or "'l'" in claim.text.lower()
+            is_chain = "'L'" in claim.text  # and N may be the length of the vector
+            may_be_more = n < claim.value <= (64 if is_chain else 2 * n + 2)
+            may_be_more &= is_chain or claim.value != length
         else:  # in the whole space, a sector shows as zeros
             may_be_more = len({k.bit_count() % 2 for k in np.flatnonzero(state).tolist()}) > 1
             may_be_more &= all(size.value != n for size in source.claimed("size"))
         if may_be_more:
             refuse(claim, has, in_sector)
+    listings = source.claimed("listing")
+    labels = [label for claim in listings for label in claim.value]
+    if (
+        len(labels) == length
+        and are_labels(labels)
+        and places_of(labels) != ([*range(length)], length)
+    ):
+        refuse(listings[0], "those are not 0...0 to 1...1 in order", "put them in a column of bits")
     for claim in source.claimed("reversed") if source.endian is None else ():
         if not np.allclose(state, reverse_qubits(state), rtol=0, atol=1e-15):
             raise source.fault(

@@ -123,6 +123,11 @@ def _roles_of_headings(
     for half, other in (("im", "re"), ("phase", "abs"), ("degrees", "abs")):
         if half in named and other not in named:
             named = [other if role == "amplitude" else role for role in named]
+    if any(
+        r == "amplitude" and "sign" in named and c.numbers.imag.any()
+        for r, c in zip(named, columns, strict=True)
+    ):
+        named = ["skip" if role == "sign" else role for role in named]
     # A table often shows the same amplitudes twice; the most direct form is enough.
     for enough in ({"re", "im"}, {"amplitude", "sign"}):
         if enough - {"sign"} <= set(named):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ..columns.headings import role_of
 from ..columns.labels import are_labels, as_bits
 from ..document import Column
 from ..entries import Entries, joined
@@ -14,7 +14,7 @@ from ..limits import quoted
 from ..matrices import density_matrix
 from ..normalising import is_normalised
 from ..source import LABEL_WORDS, Claim, Source
-from .claims import account_for_claims, claims_of_key, claims_of_name
+from .claims import account_for_claims, claims_of_key, claims_of_name, listing_in
 from .doubts import check_no_outcomes, check_one_state, check_parts, vector_or_density
 from .folding import is_density
 from .headers import are_distinct, is_complete, is_telling, qubit_labels, roles_by_header
@@ -40,13 +40,7 @@ def read_columns(columns: list[Column], header: list[str] | None, source: Source
         source.check_names_used()
         roles = _guess(columns, header, source)
     values = [place for place, role in enumerate(roles) if role not in (*LABEL_WORDS, "skip")]
-    for place, heading in enumerate(header or ()):
-        if place in values and not (role_of(heading) is None and roles[place] == "abs"):
-            source = source.hearing(claims_of_name(heading) if not source.names else ())
-        elif roles[place] == "skip" and len(set(columns[place].head)) == 1:
-            source = source.hearing(claims_of_key(heading, columns[place].head[0]))
-    if header and sum(r == "skip" and c.is_whole for r, c in zip(roles, columns, strict=True)) > 1:
-        source = source.hearing([Claim("hint", None, "has two columns of indices")])
+    source = source.hearing(_claims_of(columns, roles, header, source))
     state, words = _gather(columns, roles, source), ",".join(roles)
     if state.values.ndim == 2:
         if not source.wants_operators:
@@ -55,6 +49,10 @@ def read_columns(columns: list[Column], header: list[str] | None, source: Source
         return state
     if not set(roles) & set(LABEL_WORDS):
         check_one_state(state.values, columns[0].lines, words, source)
+        for column in (c for role, c in zip(roles, columns, strict=True) if role == "skip"):
+            runs = np.cumsum([1, *map(str.__ne__, column.cells, column.cells[1:])])
+            if 1 < runs[-1] < len(runs) and np.ptp(np.bincount(runs)[1:]) == 0:  # as of a time
+                check_one_state(state.values, (runs + np.arange(len(runs))).tolist(), words, source)
     if width == 1 and columns[0].is_plainly_bits:
         check_no_outcomes(columns[0].cells, source)
     if header and header[values[0]] and (header[values[0]] != "value" or not source.part):
@@ -62,6 +60,26 @@ def read_columns(columns: list[Column], header: list[str] | None, source: Source
     state = vector_or_density(state, source, words, width > 1, are_parts=len(values) > 1)
     account_for_claims(state.values, source)  # with those that the header has added
     return state
+
+
+def _claims_of(
+    columns: list[Column], roles: list[str], header: list[str] | None, source: Source
+) -> Iterator[Claim]:
+    """What the headings say beyond their roles, and what the columns that are skipped say."""
+    skipped = [column for role, column in zip(roles, columns, strict=True) if role == "skip"]
+    if header and sum(column.is_whole for column in skipped) > 1:
+        yield Claim("hint", None, "has two columns of indices")
+    for role, column, heading in zip(roles, columns, header or [""] * len(roles), strict=True):
+        if role in LABEL_WORDS:  # such as rho01
+            yield from (
+                claim for claim in claims_of_name(column.head[0]) if claim.kind == "density"
+            )
+        elif role == "skip" and len(set(column.head)) == 1:
+            yield from claims_of_key(heading, column.head[0])
+        elif role == "skip" and header and not set(roles) & set(LABEL_WORDS):
+            yield from listing_in(" ".join(column.cells))
+        elif role not in ("skip", "abs") and not source.names:  # beside a phase, rho is a radius
+            yield from claims_of_name(heading)
 
 
 def _guess(columns: list[Column], header: list[str] | None, source: Source) -> list[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...runtime.reporting import note
 from ..document import Column, Table
-from ..entries import Entries, entries_of, joined
+from ..entries import Entries, entries_of, is_list, joined
 from ..limits import quoted
 from ..normalising import is_normalised_to_its_digits, is_state_length
 from ..source import Claim, Source
@@ -26,24 +26,20 @@ from .wide_tables import SPAN, stack_of_rows
 _STATES_TO_JUDGE_BY = 20
 
 
-def stack_of_array(array: np.ndarray | Entries, source: Source) -> Stack:
+def stack_of_array(given: np.ndarray | Entries, source: Source) -> Stack:
     by_column = source.each == "column"
-    if isinstance(array, np.ndarray):
-        try:
-            array = (
-                entries_of(array, source)
-                if array.ndim > 1 or array.dtype.kind not in "OU"
-                else array
-            )
-        except InputError:
-            if array.dtype.kind not in "OU":
-                raise
-    if isinstance(array, np.ndarray):  # a list of anything, or of rows of which some are faulty
-        if by_column and array.ndim < 2:
+    are_objects = isinstance(given, np.ndarray) and given.dtype.kind in "OU"
+    try:
+        array = given if isinstance(given, Entries) else entries_of(given, source)
+        is_numeric = not are_objects or array.values.ndim > 1 or not any(map(is_list, given))
+    except InputError:
+        if not are_objects:
+            raise
+        is_numeric = False
+    if isinstance(given, np.ndarray) and not is_numeric:  # each entry is read by itself
+        if by_column and given.ndim < 2:
             raise source.fault("is no matrix, so it has no columns; for its entries, use --each")
-        if array.ndim > 1 or not all(isinstance(entry, int | float | complex) for entry in array):
-            return Stack((np.moveaxis(array, -1, 0) if by_column else array).tolist(), {}, source)
-        array = entries_of(array, source)
+        return Stack((np.moveaxis(given, -1, 0) if by_column else given).tolist(), {}, source)
     shape = array.values.shape
     subject = f"{quoted(source.part)} in " * bool(source.part) + source.name
     if len(shape) < 2:
@@ -85,17 +81,10 @@ def _scan_axes(array: Entries, source: Source) -> int:
         fits = [is_normalised_to_its_digits(b.values) or is_density(folded(b)) for b in blocks]
         return 2 * sum(fits) > len(fits)
 
-    is_plain = is_state_shape(shape[1:]) and (
-        source.words
-        or (
-            shape[1:] == (2, 2)
-            and not array.values.imag.any()
-            and not mostly_normalised(array.values.reshape(-1, 2))
-        )
-    )
-    if is_plain or are_states(1) or not is_state_shape(shape[2:]):
+    is_one_state = is_state_shape(shape[1:])
+    if (is_one_state and source.words) or are_states(1) or not is_state_shape(shape[2:]):
         return 1
-    return 2 if are_states(2) or not is_state_shape(shape[1:]) else 1
+    return 2 if are_states(2) or not is_one_state else 1
 
 
 def _check_direction(states: np.ndarray, subject: str, by_column: bool) -> None:
@@ -131,14 +120,10 @@ def of_one_kind(stack: Stack) -> Stack:
             return stack._replace(states=[joined(s[:, 0], s[:, 1]) for s in states])
         source.note_reading("density", "re,im")
     else:
-        is_flat = sample[0].values.ndim == 1 or set(sample[0].values.shape[1:]) == {2} != {
-            *sample[0].values.shape[::3],
-            len(sample[0].values.shape),
-        }
+        shape = sample[0].values.shape
+        is_square = len(shape) > 1 and shape[0] == shape[1] and shape != (2,) * max(4, len(shape))
         mixed = [s for s in sample if not is_normalised_to_its_digits(s.values)]
-        if not (
-            is_flat and mixed and all(is_density(folded(s)) for s in sample[:_STATES_TO_JUDGE_BY])
-        ):
+        if is_square or not all(is_density(folded(s)) for s in sample[:_STATES_TO_JUDGE_BY]):
             return stack
         if not any(hidden_density(state, source, "flat") for state in mixed):
             return stack
@@ -170,10 +155,8 @@ def parameters_beside(beside: Found, stack: Stack, is_nested: bool) -> dict[str,
     source, axes = stack.source, stack.axes or (len(stack.states),)
     columns, misfits = {}, []
     for path in sorted(beside, key=lambda path: len(steps_of(path))):
-        variable, name = (
-            beside[path],
-            last_name(path).lstrip("@") if "/" in path or is_nested else path,
-        )
+        variable = beside[path]
+        name = last_name(path).lstrip("@") if "/" in path or is_nested else path
         fitting = [axis for axis, length in enumerate(axes) if length == variable.length]
         if variable.shape == axes or len(fitting) == 1:
             if (array := loaded(variable)) is None:

@@ -28,7 +28,7 @@ from .placing import placed, placed_on_both_axes
 from .shapes import check_size, read_array
 from .stacks import of_one_kind, parameters_beside, stack_of_array, stack_of_runs
 from .tables import read_table
-from .variables import Found, column_of, last_name, leaves, steps_of
+from .variables import Found, column_of, last_name, leaves, loaded, steps_of
 from .wide_tables import SPAN, stack_of_rows
 
 _NAMES_LABELS = re.compile(r"(?i)basis|config|occup|perm|label|bit|ind(ex|ices)|^states$|sites")
@@ -116,7 +116,7 @@ def _labels_beside(choice: Choice, length: int) -> dict[str, Column]:
         may_be_named = length > 2 and bool(_NAMES_LABELS.search(name))
         is_text = length > 2 and variable.is_remark and len(steps_of(path)) >= depth
         has_length = length in (variable.length, *variable.shape[: not is_text or may_be_named])
-        is_setting = kind_of_key(name) not in (None, "basis", "order")
+        is_setting = kind_of_key(name) not in (None, "basis", "order", "side")
         if has_length and (is_named or may_be_named or is_text) and not is_setting:
             column = column_of(variable, choice.source)
             are_settings = are_paulis(column.cells) and 4 ** len(column.cells[0]) > length + 1
@@ -139,12 +139,8 @@ def _with_labels(choice: Choice) -> Any:
         return value
     entries = value if isinstance(value, Entries) else entries_of(value, source)
     entries = entries.shaped(*shape)
-    if (
-        shape[-1] == 2
-        and len(shape) > 1
-        and not entries.values.imag.any()
-        and (shape != [2, 2] or not source.claimed("density"))
-    ):
+    is_qubit = shape == [2, 2] and source.claimed("density")
+    if shape[1:][-1:] == [2] and not entries.values.imag.any() and not is_qubit:
         entries = joined(entries[..., 0], entries[..., 1])
     if entries.values.ndim == 1:
         return Table([*labels, "value"], [*labels.values(), Column(entries, source)])
@@ -156,12 +152,8 @@ def _many(found: Found, source: Source) -> Stack:
     arrays = {path: variable for path, variable in found.items() if variable.length > 1}
     are_flat = all(len(v.shape) < 2 and not v.is_cells for v in found.values())
     if are_flat and len(arrays) > 1 and len({v.shape for v in arrays.values()}) == 1:
-        source = source.hearing(
-            c
-            for p, v in found.items()
-            if not v.shape and kind_of_key(p)
-            for c in claims_of_key(p, v.load())
-        )
+        for key in (key for key, variable in found.items() if not variable.shape):
+            source = source.hearing(claims_of_key(key, loaded(found[key])))
         return stack_of_runs({path: variable.load() for path, variable in arrays.items()}, source)
     spans = tuple(word for word in source.words if SPAN.fullmatch(word))
     choice = choose(found, replace(source, words=tuple(w for w in source.words if w not in spans)))

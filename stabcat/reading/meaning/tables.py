@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ...errors import InputError
@@ -10,16 +12,20 @@ from ..columns.labels import are_labels, are_paulis, are_plainly_bits
 from ..document import Column, Table
 from ..entries import Entries, side_by_side
 from ..matrices import may_be_density
+from ..normalising import is_normalised
 from ..source import Claim, Source
 from ..tables.titles import is_header
 from ..text.cells import is_number
 from .doubts import check_no_outcomes
 from .folding import folded, hidden_density, is_density
 from .headers import are_distinct
+from .parameters import listed
 from .placing import placed_on_both_axes
 from .roles import read_columns
 from .shapes import as_density, is_one_qubit_density, read_array
 from .wide_tables import families_in, stack_of_rows
+
+_AMPLITUDE_HEADING = re.compile(r"(?i)[ac]_?[0-9]|amp|alpha|coef|psi|re")
 
 
 def read_table(table: Table, source: Source) -> Entries:
@@ -33,6 +39,17 @@ def read_table(table: Table, source: Source) -> Entries:
         (state,), _, source, *_ = stack_of_rows(table, source)  # a stack of one
         if isinstance(state, InputError):
             raise source.fault(f"has a fault: {state}")
+        are_amplitudes = any(map(_AMPLITUDE_HEADING.match, header)) or are_plainly_bits(header)
+        if not (
+            are_amplitudes
+            or source.words
+            or is_normalised(state.values.ravel())
+            or source.claimed("density")
+        ):
+            raise source.fault(
+                f"has numbers under {listed(header)} that do not have norm 1; if they are "
+                "amplitudes, use --read-as amplitude"
+            )
         return read_array(state, source)
     if size > source.most_rows << (width > 2 or source.is_one_run):
         source.check_length(size)
@@ -56,7 +73,10 @@ def read_table(table: Table, source: Source) -> Entries:
 
 def _are_names(header: list[str]) -> bool:
     """Whether the words above some numbers name their columns, and are no title."""
-    is_title = any((w.isalpha() and role_of(w)) or is_number(w) or w[-1:] in "=:" for w in header)
+    is_title = any(
+        (w.isalpha() and role_of(w)) or (is_number(w) and not w.isalpha()) or w[-1:] in "=:"
+        for w in header
+    )
     return are_labels(header) or not is_title
 
 

@@ -91,8 +91,8 @@ def wholes_of(found: Found, source: Source) -> Wholes:
             else:
                 continue
             wholes = {path: entry for path, entry in wholes.items() if path not in paths}
-            stem = stem_of(paths[0])
-            wholes[stem if stem not in wholes and not columns else ",".join(paths)] = whole, paths
+            is_free = not columns and stem_of(paths[0]) not in found
+            wholes[stem_of(paths[0]) if is_free else ",".join(paths)] = whole, paths
     return wholes
 
 
