@@ -74,7 +74,8 @@ def joined(real: Entries, imaginary: Entries) -> Entries:
     values = join_parts(real.values, imaginary.values.imag if has_i else imaginary.values)
     if real.written is None or imaginary.written is None:
         return Entries(values)
-    return Entries(values, np.frompyfunc(Parts, 3, 1)(real.written, imaginary.written, not has_i))
+    written = np.frompyfunc(Parts, 3, 1)(real.written, imaginary.written, not has_i)
+    return Entries(values, np.asarray(written, object))
 
 
 def side_by_side(columns: Sequence[Entries]) -> Entries:
@@ -104,6 +105,8 @@ def entries_of(array: np.ndarray, source: Source, lines: Sequence[int | None] = 
         is_whole = is_small and array.dtype.kind in "iu"
         return Entries(values, array.astype(object) if is_whole else None)
     cells = array.ravel().tolist()
+    # One decimal is enough to show that the state is not exact as written.
+    is_small &= not any(type(c) is float or (isinstance(c, str) and "." in c) for c in cells[:8])
     if (numbers := _all_at_once(cells)) is None:
         numbers = np.zeros(len(cells), complex)
         for place, cell in enumerate(cells):

@@ -171,7 +171,7 @@ def _proved_target(entries: dict[str, Any], source: Source) -> Entries | None:
     texts = _array_of(proof["target"], source) if is_list(proof["target"]) else np.empty(0)
     if {*map(type, texts.flat)} != {str} or texts.shape[1:] not in ((), (len(texts),)):
         return None
-    written = np.frompyfunc(Proved, 2, 1)(texts, bool(proof.get("recognised")))
+    written: Any = np.frompyfunc(Proved, 2, 1)(texts, bool(proof.get("recognised")))
     if proof is entries:  # whose target is not normalised
         values = entries_of(texts, source).values
         return Entries(values if values.ndim == 1 else values / (values.trace() or 1), written)

@@ -89,7 +89,7 @@ def rounding_of(numbers: np.ndarray) -> float:
 def is_normalised_to_its_digits(numbers: np.ndarray) -> bool:
     """Whether rounding alone can explain how far the norm is from 1, which is rarely chance."""
     error = abs(norm(numbers.ravel()) - 1)
-    return error < 0.01 and error <= 3 * rounding_of(numbers)
+    return error < 1e-6 or (error < 0.01 and error <= 3 * rounding_of(numbers))
 
 
 def rescaled(numbers: np.ndarray) -> np.ndarray:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import math
 import os
 import re
 from dataclasses import replace
@@ -13,20 +11,19 @@ import numpy as np
 
 from ..errors import InputError
 from ..reading.limits import quoted
-from ..reading.normalising import check_amplitudes, norm, reverse_qubits, unit
-from ..reading.source import Claim, Source
-from ..reading.transcript import MOST_ENTRIES, Transcript
+from ..reading.normalising import unit
+from ..reading.source import Source
+from ..reading.transcript import Transcript
 from ..runtime.reporting import note
 from ..stabiliser.counting import MAX_QUBITS, MAX_VECTOR_QUBITS
 from ..stabiliser.state import StabiliserState
-from .density import state_in
+from .contents import contents_of, sha256_of, target_of
 from .named import is_named, named_state, unknown_name
 from .target import Target
 
 if TYPE_CHECKING:
     from ..reading.files import Reading
 
-_WORTH_A_NOTE = 1e-10
 _WRITTEN_OUT = re.compile(r"[|\u2223\[{\n]|\\ket|^[\s(+\-\u2212.]*[0-9].*[,; ]|\(.*,", re.DOTALL)
 _PLACE = re.compile(r"(.+)(\[(?::, ?)?[0-9]+(?:, ?[0-9]+)?\])")
 _EXTENSION = re.compile(r"\.[A-Za-z][A-Za-z0-9]{1,4}(:[^/]*)?$")
@@ -93,31 +90,6 @@ def load_numbers(given: Any, read_as: str | None = None) -> tuple[np.ndarray, st
     return numbers, name, sha256_of(data)
 
 
-def contents_of(
-    given: str | os.PathLike[str], read_as: str | None = None, unnamed: Source | None = None
-) -> tuple[bytes, Source] | None:
-    """The bytes of a file or of "-", or None if there is no such file.
-
-    The source has its name, its folder, and the words of `read_as` or those after a colon. Its
-    other fields are those of `unnamed`. Standard input is read once, and then remembered.
-    """
-    # The readers are imported here, so that a named state does not wait for them.
-    from ..reading import files
-
-    unnamed, text = unnamed or Source(""), os.fsdecode(given)
-    if given == "-":
-        source = replace(unnamed, name="Standard input").told(read_as)
-        return files.standard_input_bytes(source), source
-    if not (found := files.locate(text)):
-        return None
-    path, words = found
-    name = text.removesuffix(f":{words}") if words else text
-    source = replace(unnamed, name=name, folder=path.parent).told(words or read_as)
-    if re.search(r"(?i)(?<![a-z])(rhos?|density|dm)(?![a-z])", path.stem):
-        source = source.hearing([Claim("hint", None, "is named after one")])
-    return files.file_bytes(path, source), source
-
-
 def _typed(state: Any, read_as: str | None, unnamed: Source) -> tuple[bytes, Source]:
     """Text that names no file, and so must hold the numbers itself."""
     given = os.fsdecode(state)
@@ -160,9 +132,9 @@ def _load_text_or_file(
             raise
         reading = None  # a variable may have brackets in its name, but this one has not
     if not reading and (place := _PLACE.fullmatch(given)) and files.locate(place[1]):
-        from .stacks import load_one_of
+        from .places import load_one_of
 
-        return load_one_of(place[1], place[2].replace(" ", ""), read_as, unnamed)
+        return load_one_of(place[1], place[2].replace(" ", ""), read_as, unnamed, load_target)
     contents = contents or _typed(state, read_as, unnamed)
     return _target_of_file(reading or files.read_text(given, contents[1]), *contents, given, endian)
 
@@ -214,32 +186,3 @@ def _note_label_order(endian: str | None) -> None:
 def _note_qiskit_order(data: bytes, endian: str | None, source: Source) -> None:
     if endian is None and re.search(rb"(Statevector|DensityMatrix)\(", data[:1000]):
         note(f"Read {source} in the order written; --endian little makes Qiskit's qubit 0 qubit 1.")
-
-
-def target_of(
-    numbers: np.ndarray, source: Source, given: str, digest: str, has_own_order: bool | None = False
-) -> Target:
-    """`numbers` are amplitudes or a density matrix, as they were read."""
-    endian = None if has_own_order else source.endian
-    vector = numbers if numbers.ndim == 1 else state_in(numbers, source)
-    transcript = replace(source.transcript, is_reversed=endian == "little")
-    if numbers.size <= MOST_ENTRIES:
-        transcript.numbers = numbers
-    elif transcript.run is None:
-        transcript = Transcript()
-    if vector.ndim == 2:
-        matrix = reverse_qubits(vector) if endian == "little" else vector
-        return Target.of(matrix, given, digest, transcript=transcript)
-    check_amplitudes(vector, source.name, source.most_qubits)
-    if endian == "little":
-        vector = reverse_qubits(vector)
-    size = norm(vector)
-    if abs(size - 1) > _WORTH_A_NOTE:
-        shown = f"{size:.11g}" if math.isfinite(size) else "over 1e308"
-        note(f"{source} has norm {shown}, so it was normalised.")
-    return Target.of(unit(vector), given, digest, size, transcript=transcript)
-
-
-def sha256_of(content: str | bytes) -> str:
-    data = content.encode(errors="replace") if isinstance(content, str) else content
-    return hashlib.sha256(data).hexdigest()

@@ -98,8 +98,8 @@ def names_density(name: str) -> bool:
 def names_no_state(name: str) -> bool:
     """Whether a name says that its numbers are something else, as "energies" and "povm" do."""
     words = _words_of(name)
-    is_a_state = words and (_STATE.fullmatch(words[-1]) or _STATE.fullmatch(words[0]))
-    is_a_state = (is_a_state or names_density(name)) and not re.search("(?i)proj|povm|diag", name)
+    is_a_state = any(map(_STATE.fullmatch, words[:1] + words[-1:])) or names_density(name)
+    is_a_state &= not re.search("(?i)proj|povm|diag", name)
     return any(map(_NO_STATE.fullmatch, words)) and not is_a_state
 
 

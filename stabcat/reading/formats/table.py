@@ -90,7 +90,7 @@ def _parts_of(text: str, source: Source) -> dict[str, Any] | None:
         block = "\n" * text.count("\n", 0, start) + text[start:end]
         if not re.search("[0-9]", without_remarks(block)):
             return None
-        parts[role] = read(block, replace(source, each="")).tree
+        parts[str(role)] = read(block, replace(source, each="")).tree
     return parts
 
 

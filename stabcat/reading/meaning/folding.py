@@ -48,7 +48,7 @@ def folded(entries: Entries) -> Entries | None:
 def is_density(matrix: Entries | None) -> bool:
     if matrix is None or not has_unit_trace(matrix.values):
         return False
-    return looks_like_density(matrix.values) and np.linalg.norm(matrix.values) < 1.2
+    return looks_like_density(matrix.values) and bool(np.linalg.norm(matrix.values) < 1.2)
 
 
 def hidden_density(entries: Entries, source: Source, told: str | None) -> Entries | None:

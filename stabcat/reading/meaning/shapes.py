@@ -140,7 +140,7 @@ def _from_interleaved(run: Entries, source: Source) -> Entries:
 
 
 def _from_pairs(pairs: Entries, source: Source, are_usual: bool, *others: str) -> Entries:
-    check_parts(*pairs.values.real.T, source)
+    check_parts(pairs.values[:, 0].real, pairs.values[:, 1].real, source)
     vector = joined(pairs[:, 0], pairs[:, 1])
     if others or not (are_usual and is_normalised(vector.values)):
         source.note_reading("re,im", *others)

@@ -31,7 +31,9 @@ def stack_of_array(given: np.ndarray | Entries, source: Source) -> Stack:
     are_objects = isinstance(given, np.ndarray) and given.dtype.kind in "OU"
     try:
         array = given if isinstance(given, Entries) else entries_of(given, source)
-        is_numeric = not are_objects or array.values.ndim > 1 or not any(map(is_list, given))
+        is_numeric = (
+            not are_objects or array.values.ndim > 1 or not any(map(is_list, np.asarray(given)))
+        )
     except InputError:
         if not are_objects:
             raise

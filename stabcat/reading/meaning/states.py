@@ -131,9 +131,8 @@ def _with_labels(choice: Choice) -> Any:
         labels = _labels_beside(choice, len(value.columns[0])) if value.header else {}
         if are_paulis([source.part]) and value.header == ["bits", "value"]:
             raise source.counts_fault(f"has outcomes in the basis {quoted(source.part)}")
-        return (
-            Table([*labels, *value.header], [*labels.values(), *value.columns]) if labels else value
-        )
+        header, columns = [*labels, *(value.header or ())], [*labels.values(), *value.columns]
+        return Table(header, columns) if labels else value
     shape = [side for side in choice.variable.shape if side != 1]
     if not shape or not (labels := _labels_beside(choice, shape[0])):
         return value

@@ -39,6 +39,8 @@ def read_table(table: Table, source: Source) -> Entries:
         (state,), _, source, *_ = stack_of_rows(table, source)  # a stack of one
         if isinstance(state, InputError):
             raise source.fault(f"has a fault: {state}")
+        if not isinstance(state, Entries):
+            raise source.fault("has a whole state in a cell; use --each")
         are_amplitudes = any(map(_AMPLITUDE_HEADING.match, header)) or are_plainly_bits(header)
         if not (
             are_amplitudes

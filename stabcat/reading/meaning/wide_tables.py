@@ -73,9 +73,13 @@ def families_in(header: list[str]) -> list[Family]:
             labels.sort(key=lambda label: [*map(int, label.split() if " " in label else label)])
         is_full = is_state_length(len(labels)) or are_plainly_bits(labels)
         if is_matrix or (is_full and (are_labels(labels) or are_paulis(labels))):
-            places = [[half[label] for label in labels if half] for half in (real, imaginary)]
+            first, second = [
+                [half[label] for label in labels if half] for half in (real, imaginary)
+            ]
             is_flat = names_density(stem) and not is_matrix
-            families.append(Family(*places, [] if is_matrix else labels, is_matrix or is_flat))
+            families.append(
+                Family(first, second, [] if is_matrix else labels, is_matrix or is_flat)
+            )
     return families
 
 

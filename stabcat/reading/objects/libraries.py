@@ -107,7 +107,7 @@ def _cirq_circuit(circuit: Any, source: Source) -> np.ndarray:
 def _stim_state(value: Any, source: Source) -> np.ndarray:
     from ..circuits import from_stim
 
-    if is_a(value, "stim", "Circuit"):
+    if is_a(value, "stim", "Circuit") or is_a(value, "tsim", "Circuit"):
         return from_stim.stim_state(value, source)
     if is_a(value, "stim", "Tableau"):
         _check_qubits(len(value), source)
@@ -144,4 +144,5 @@ _READERS: dict[tuple[str, ...], Callable[[Any, Source], np.ndarray]] = {
     ("qutip", "Qobj"): _qutip_numbers,
     ("cirq", "AbstractCircuit"): _cirq_circuit,
     ("stim", "Circuit", "Tableau", "TableauSimulator"): _stim_state,
+    ("tsim", "Circuit"): _stim_state,
 }

@@ -53,9 +53,9 @@ def _value(tree: Expression) -> Any:
     while isinstance(tree, tuple) and tree[0] not in ("ket", "units"):
         chain.append(tree)
         tree = tree[1]
-    value = tree if isinstance(tree, str) else _product_state(*tree)
+    value: Any = tree if isinstance(tree, str) else _product_state(*tree)
     for operation, _, *others in reversed(chain):
-        apply = _on_ket if isinstance(value, _Ket) else _on_number
+        apply: Any = _on_ket if isinstance(value, _Ket) else _on_number
         value = apply(operation, value, *map(_value, others))
     return value
 
