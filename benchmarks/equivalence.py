@@ -81,8 +81,16 @@ def miss() -> None:
         if store.near("extent", list(states), [*map(invariant, states)]):
             sys.exit("That was no miss.")
 
-    print_header("job", "computing (s)", f"a miss among {_STORED:,} (s)", "adds (%)")
-    with scratch_home():
+    print_header(
+        "job",
+        "computing (s)",
+        f"a miss among {_STORED:,} (s)",
+        "adds (%)",
+        "more than in an empty store (%)",
+    )
+    with scratch_home() as home:
+        empty = ResultStore(home / "empty")
+        empty.prepare()
         models = {n: stabcat.solve(random_states(1, n, 0)[0], threads=1) for n in (4, 6)}
         store = ResultStore()
         for n, model in models.items():  # only their targets matter to a miss
@@ -97,12 +105,16 @@ def miss() -> None:
             )
             computing = median(processor_seconds(list, scan) for scan in scans)
             # Saving a result works out its invariant once more.
-            missing = median(
-                processor_seconds(look_up, store, states)
-                + processor_seconds(list, map(invariant, states))
-                for states in batches
+            missing, least = (
+                median(
+                    processor_seconds(look_up, where, states)
+                    + processor_seconds(list, map(invariant, states))
+                    for states in batches
+                )
+                for where in (store, empty)
             )
-            print_row([f"{name}, n = {n}", computing, missing, 100 * missing / computing])
+            shares = (100 * seconds / computing for seconds in (missing, missing - least))
+            print_row([f"{name}, n = {n}", computing, missing, *shares])
 
 
 def howard_states() -> np.ndarray:

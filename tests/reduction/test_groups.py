@@ -106,8 +106,14 @@ def test_a_group_that_does_not_fix_the_vector_is_not_used():
     assert len(search(broken, 0.15, 5000, group=group)) == len(search(broken, 0.15, 5000))
 
 
+@pytest.fixture
+def stays_hidden(monkeypatch):
+    """So that a Clifford image is solved with no symmetry, as a check on the solve with it."""
+    monkeypatch.setattr("stabcat.reduction.structure._HIDING_QUBITS", 11)
+
+
 @pytest.mark.parametrize("name", ["real shift", "reflection and H", "critical ring"])
-def test_the_closest_state_is_as_close_with_the_symmetry_hidden(name):
+def test_the_closest_state_is_as_close_with_the_symmetry_hidden(name, stays_hidden):
     vector = SYMMETRIES[name][0](8)
     seen, hidden = closest_state(vector), closest_state(random_clifford_image(vector, 0))
     assert hidden.structure["symmetries"] == 1
@@ -125,7 +131,7 @@ def test_the_closest_state_is_as_close_with_the_symmetry_hidden(name):
         for size in (1e-12, 1e-9, 1e-7, 1e-5, 1e-3)
     ],
 )
-def test_the_extent_is_the_same_with_the_symmetry_hidden(name, size):
+def test_the_extent_is_the_same_with_the_symmetry_hidden(name, size, stays_hidden):
     vector = with_noise(SYMMETRIES[name][0](6), size)
     seen, hidden = extent(vector), extent(random_clifford_image(vector, 1))
     assert not hidden.provenance["structure"]["symmetric"]
