@@ -22,7 +22,7 @@ import stabcat
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "stabcat" / "datasets" / "atlas_results"
 # What keeps the whole atlas quick to verify, and a rank quick to prove minimal.
-ROBUST_QUBITS, RANKED_QUBITS, RANK_SECONDS = 7, 6, 10
+ROBUST_QUBITS, RANKED_QUBITS, RANK_SECONDS = 8, 6, 10
 PROVED_QUBITS = 4
 GATES = [
     *("t", "cs", "ch", "ct", "ccx", "cswap", "qft:2", "qft:3", "fsim:pi/2,pi/6", "fsim:pi/4,pi/6"),
@@ -74,7 +74,7 @@ def hypergraphs() -> Iterator[Entry]:
         for form in cubic_classes(n):
             if form.uses_every_variable:
                 label = " ".join(sorted("".join(str(q + 1) for q in edge) for edge in form.edges))
-                yield from measures_of(form.state(), n, "hypergraph", 5, label=label)
+                yield from measures_of(form.state(), n, "hypergraph", 6, label=label)
 
 
 def third_level_gates() -> Iterator[Entry]:

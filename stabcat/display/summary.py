@@ -115,7 +115,10 @@ def headline(result: Result, given: str | None = None) -> str:
     is_plain = counts_terms(result) or standing(result) == "certified"
     caveat = "" if is_plain else f" ({standing(result)})"
     name, caveat = state_name(result, given), caveat + printable(proved_remark(result))
-    return f"{quantity_named(result.quantity).title} of {name}: {value_text(result)}{caveat}"
+    quantity = quantity_named(result.quantity)
+    if result.gate and quantity.is_of_a_state:
+        name = f"the Choi state of {name}"
+    return f"{quantity.title} of {name}: {value_text(result)}{caveat}"
 
 
 def bounds_sentence(claim: Result | Verification) -> str:
