@@ -100,7 +100,7 @@ class CliffordSearch:
         second = np.tensordot(nodes[:, half:], turners[:, :, half:], (2, 1)).swapaxes(1, 2)
         masses = (np.abs(first) ** 2 + np.abs(second) ** 2).sum(axis=(2, 3))
         products = np.einsum("nrji,nrjk->nrki", first.conj(), second)
-        cross = np.tensordot(products, paulis, 2 * [(-2, -1)])
+        cross = np.tensordot(products, paulis, ((-2, -1), (-2, -1)))
         squares = masses[..., None] + 2 * (_TURNS[:, None, None, None] * cross).real
         bounds = np.sqrt(half * np.maximum(squares, 0))
         for a, node, r, q in self._survivors(bounds, half**2 * 2 * (half**2 - 1)):

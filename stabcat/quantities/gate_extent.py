@@ -86,8 +86,8 @@ class GateExtent(Quantity):
         if k > MOST_QUBITS:
             from ..solvers.gates.structure import Structure
 
-            if fault := Structure.of(target.state, form).past_limit:
-                raise InputError(f"{subject} has {k} qubits and {fault}, but {_LIMITS}.")
+            if excess := Structure.of(target.state, form).past_limit:
+                raise InputError(f"{subject} has {k} qubits and {excess}, but {_LIMITS}.")
         return target
 
     def reusable(self, saved: list[Result]) -> Result | None:

@@ -66,7 +66,7 @@ class Dictionary:
     @cached_property
     def basis(self) -> csr_array:
         """Orthonormal columns, one for each set of entries that must be equal."""
-        orbit, last = np.arange(self.length), None
+        orbit, last = np.arange(self.length), np.empty(0, int)
         orders = [exchange_order(self.qubits, i, i + 1) for i in range(self.qubits - 1)]
         while not np.array_equal(orbit, last):
             last = orbit

@@ -80,7 +80,7 @@ def _of_circuit(given: Any, name: str) -> Target | None:
     if (circuit := circuit_gate(given)) is None:
         return None
     unitary, transcript = circuit.unitary(), Transcript("circuit")
-    transcript.run = circuit  # type: ignore[assignment]
+    transcript.run = circuit
     contents = contents_of(given) if isinstance(given, str | os.PathLike) else None
     return _target(
         unitary, name, sha256_of(contents[0] if contents else unitary.tobytes()), transcript
