@@ -21,6 +21,11 @@ import stabcat
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _OPTION = re.compile(r"--[A-Za-z][\w-]*(=.*)?|-o.*|-[A-Za-z]+", re.DOTALL)
+# The last of any other option counts, as scripts may expect. Here that would be another result.
+_GIVEN_ONCE = {
+    "--keep": "list all the qubits in one, as in 1,2,5",
+    "--mean-over": "a mean is over one parameter",
+}
 
 
 class Command(TyperCommand):
@@ -35,6 +40,10 @@ class Command(TyperCommand):
         }
         if not ctx.resilient_parsing:  # completion needs the words as they were typed
             args = _arguments_last(args, valued)
+            options = args[: args.index("--")] if "--" in args else args
+            for name in _GIVEN_ONCE:
+                if [word.partition("=")[0] for word in options].count(name) > 1:
+                    raise stabcat.InputError(f"{name} is given twice; {_GIVEN_ONCE[name]}.")
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:

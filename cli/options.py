@@ -129,7 +129,7 @@ def _computing_options(
         bool, Option("--gate", help="The input is a gate, a circuit's unitary or a channel.")
     ] = False,
     keep: Annotated[
-        list[str] | None,
+        str | None,
         Option(
             metavar="1,2,5",
             help="The reduced state of these qubits, counted from 1; 3..7 is a range.",
@@ -172,10 +172,7 @@ def with_computing_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(no_save: bool, endian: ByteOrder | None, param: list[str] | None, **given: Any) -> None:
-        keep, *others = given["keep"] or [None]
-        if others:
-            raise InputError("--keep is given twice; list all the qubits in one, as in 1,2,5.")
-        given.update(endian=endian and endian.value, parameters=parameters_from(param), keep=keep)
+        given.update(endian=endian and endian.value, parameters=parameters_from(param))
         command(save=not no_save, **given)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

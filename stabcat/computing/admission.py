@@ -102,7 +102,7 @@ def _note_lost_magic(target: Target) -> None:
         if not reduction_of(target.state, EXACT_DISTANCE).nullity:
             note(
                 f"{quoted(target.given, 200)} has gates that are not Clifford, but makes a "
-                "stabiliser state of |0...0>; for its magic as a gate, use `stabcat solve --gate`."
+                "stabiliser state of |0...0>; for its magic as a gate, use --gate."
             )
 
 

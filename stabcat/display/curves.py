@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from ..quantities.registry import quantity_named
+from ..result_store.result import UNCHECKED
 from ..result_store.summaries import Summary
 from ..runtime.reporting import note
 from .plot_names import Names, Value, check_name, names_of, natural_order
@@ -170,8 +171,9 @@ def tightest(x: Value, results: list[Summary]) -> Point:
         return Point(
             x, first.value, first.lower, first.value if first.upper is None else first.upper, False
         )
+    results = [result for result in results if result.checked != UNCHECKED] or results
     best = min(results, key=lambda result: result.upper - result.lower)
     upper = min(result.upper for result in results)
     lower = min(upper, max(result.lower for result in results))
-    certified = any(result.certified for result in results)
+    certified = any(result.certified and result.checked != UNCHECKED for result in results)
     return Point(x, min(max(best.value, lower), upper), lower, upper, certified)

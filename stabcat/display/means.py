@@ -18,7 +18,7 @@ from .result_columns import Columns, defining_settings, spread
 # These only count the states of a file.
 _PLACE = re.compile(r"index([0-9]+|_.*)?|column")
 # Besides the parameters and settings, these change what a value is the value of.
-_DEFINING = ("quantity", "n", "keep", "channel")
+_DEFINING = ("quantity", "n", "keep", "channel", "gate")
 
 
 class Mean(NamedTuple):
@@ -35,6 +35,8 @@ def means_of(
     summaries: Sequence[Summary], over: str, apart: Sequence[str | None] = ()
 ) -> list[Mean]:
     """A mean for each group of results that differ only in `over`. `apart` parts them too."""
+    if over == "quantity":
+        raise InputError("--mean-over takes a parameter, since different quantities have no mean.")
     # The size of a core varies from one sample to the next, so n is that of the input.
     whole = [row._replace(n=row.input_qubits or row.n) for row in summaries]
     described = [(names_of(row), row) for row in whole]

@@ -11,6 +11,7 @@ from ..result_store.summaries import Summary
 from . import summary as words
 from .exact_values import proved_cell
 from .summary import Table
+from .terminal import printable
 
 Columns = dict[str, list[Any]]
 
@@ -87,7 +88,10 @@ def short_columns(summaries: Sequence[Summary]) -> Columns:
     return {
         "id": [words.short_id(result) for result in results],
         "quantity": [summary.quantity for summary in summaries],
-        "state": [words.state_name(result) for result in results],
+        "state": [
+            words.state_name(result) + f" ({printable(row.circuit or '')})" * bool(row.circuit)
+            for result, row in zip(results, summaries, strict=True)
+        ],
         "n": [summary.n for summary in summaries],
         "value": [words.value_text(result, 8) for result in results],
         "proved": [proved_cell(result) for result in results],

@@ -23,7 +23,7 @@ _SHORT_ID = 8
 _LONGEST_NAME = 120
 
 
-_UNCHECKED = "no: it was imported as it came, and `verify --independent` computes it again"
+_UNCHECKED = "no: it may have been imported as it came; `verify --independent` computes it again"
 _SEARCHES = {
     "independent": "independent, sharing no code with the solver",
     "fast": "fast, the solver's own; --independent uses a second one, which takes longer",
@@ -90,6 +90,8 @@ def standing(claim: Result | Verification) -> str:
     if (quantity := quantity_named(claim.quantity)).is_statistical:
         is_result = hasattr(claim, "provenance")
         return quantity.standing(cast("Result", claim)) if is_result else "a statistical bound"
+    if getattr(claim, "checked", None) == "unchecked":
+        return "not checked"
     if counts_terms(claim):
         return "proved minimal" if claim.certified else "so the value is only an upper bound"
     if gap := loose_gap(claim):
@@ -98,6 +100,8 @@ def standing(claim: Result | Verification) -> str:
 
 
 def certified_cell(result: Result) -> bool | str:
+    if result.checked == "unchecked":
+        return "unchecked"
     return f"gap={gap:.2g}" if (gap := loose_gap(result)) else result.certified
 
 

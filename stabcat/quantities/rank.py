@@ -63,10 +63,10 @@ class Rank(Quantity):
         return None
 
     def exact_state(self, target: Target) -> ExactState:
-        from ..targets.exact.state import NeverExact
+        from ..targets.exact.state import PastLimit
 
         if target.n > MAX_QUBITS:
-            raise NeverExact(f"proofs reach {MAX_QUBITS} qubits; prove its factors one by one")
+            raise PastLimit(f"Proofs reach {MAX_QUBITS} qubits, so prove its factors one by one.")
         return super().exact_state(target)
 
     def takes_core(self, core: Core, nullity: int, subject: str) -> bool:

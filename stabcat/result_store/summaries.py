@@ -53,6 +53,8 @@ class Summary(NamedTuple):
     steps: list[dict[str, Any]] | None = None
     input_qubits: int | None = None  # if `n` is that of a core
     circuit: str | None = None
+    checked: str | None = None
+    gate: dict[str, Any] | None = None
 
     @property
     def exact(self) -> dict[str, Any] | None:
@@ -78,9 +80,8 @@ def summary_of(result: Result) -> Summary:
     plain_fields += [result.exact and result.exact[key] for key in ("value", "recognised")]
     plain_fields += [result.parameters, _settings(result.provenance), target]
     plain_fields += map(result.provenance.get, ("given", "steps"))
-    return Summary._make(
-        [*plain_fields, result.core and result.core["n"], _circuit(result.provenance)]
-    )
+    plain_fields += [result.core and result.core["n"], _circuit(result.provenance)]
+    return Summary._make([*plain_fields, result.checked, result.gate])
 
 
 def saved_summaries(address: Address, filters: Mapping[str, Any]) -> list[Summary]:
@@ -89,7 +90,7 @@ def saved_summaries(address: Address, filters: Mapping[str, Any]) -> list[Summar
         if connection is None:
             return []
         digest, parameters = as_stored(connection, RESULTS.c["target_digest", "parameters"])
-        optional = as_stored(connection, [CONTENTS.c.optional_fields])
+        optional = as_stored(connection, [CONTENTS.c.optional_fields, RESULTS.c.checked])
         is_needed = digest.is_(None) | RESULTS.c.closed_form.is_not(None)
         target = sa.case((is_needed, CONTENTS.c.target)).label("target")
         statement = (
@@ -131,8 +132,9 @@ def conditions(filters: Mapping[str, Any]) -> list[sa.ColumnElement[bool]]:
 
 def _summary(row: Any) -> Summary:
     """SQLite lets any value into any column, so a failure here means a damaged row."""
-    *columns, digest, parameters, provenance, packed, optional = row
+    *columns, digest, parameters, provenance, packed, optional, checked = row
     try:
+        extra = json.loads(optional or "{}")
         if not all(isinstance(number, int | float) for number in (row.value, row.lower, row.upper)):
             raise ValueError
         columns[_COLUMNS.index("upper")] = None if row.upper == np.inf else row.upper
@@ -145,8 +147,10 @@ def _summary(row: Any) -> Summary:
                 _settings(made := json.loads(provenance)),
                 np.frombuffer(packed, COMPLEX) if row.closed_form else None,
                 *map(made.get, ("given", "steps")),
-                optional and json.loads(optional).get("core", {}).get("n"),
+                extra.get("core", {}).get("n"),
                 _circuit(made),
+                checked,
+                extra.get("gate"),
             ]
         )
     except (TypeError, ValueError, AttributeError):

@@ -88,7 +88,8 @@ def declare_functions(
     connection.execute(_EXACT_ID)
     declare("_generators", lambda n, ids: run(scalar_functions.generators, n, ids), _STATE, "TEXT")
     connection.execute(
-        "CREATE MACRO generators(n, state_id) AS _generators(n::INTEGER, _exact_id(state_id))"
+        "CREATE MACRO generators(n, state_id) AS _generators(n::INTEGER, _exact_id(state_id)), "
+        "(state) AS _generators(_qubits(state::TEXT), state_id(state::TEXT))"
     )
     declare_table("involving", _TRIPLE, lambda n, ids: run(table_functions.involving, home, n, ids))
     declare_table(
@@ -103,7 +104,7 @@ def declare_functions(
             _STATE,
             "STRUCT(member HUGEINT, share DOUBLE)[]",
         )
-        by_id = _USING_STATE.format(n="qubits::INTEGER", id="_exact_id(wanted)")
+        by_id = _USING_STATE.format(n="qubits::INTEGER", id="state_id(generators(qubits, wanted))")
         by_text = _USING_STATE.format(n="_qubits(state::TEXT)", id="state_id(state::TEXT)")
         connection.execute(
             f"CREATE MACRO using_state(qubits, wanted) AS {by_id}, (state) AS {by_text}"

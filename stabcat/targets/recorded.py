@@ -52,10 +52,6 @@ class Record(NamedTuple):
         nullity = 0 if state.shape == (2,) and not state[1] else qubits_of(len(state))
         return self._replace(steps=(*self.steps, Reduction(core, nullity)))
 
-    @property
-    def keeps_qubits(self) -> bool:
-        return any(isinstance(step, Keep) for step in self.steps)
-
     def read_again(self) -> Target | None:
         """None if the input was no name: a file or an array cannot be read from its record."""
         if is_named(self.given):

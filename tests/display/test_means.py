@@ -1,10 +1,12 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import stabcat
+from stabcat.result_store.store import ResultStore
 
 
 @pytest.fixture
@@ -63,3 +65,18 @@ def test_keep_takes_ranges():
     ranged, listed = (stabcat.entropy("haar:6,0", keep=keep) for keep in ("1,5..3", "1,5,4,3"))
     assert ranged.id == listed.id and ranged.n == 4
     assert stabcat.entropy("haar:6,0", keep="2..4").provenance["input"].endswith("2,3,4")
+
+
+def test_an_unchecked_value_never_stands_in_for_a_solved_one():
+    solved = stabcat.entropy("t^3", parameters={"seed": 0})
+    edited = {"value": 3.0, "lower": 3.0, "upper": 3.0, "checked": "unchecked", "id": "edited"}
+    ResultStore().save(
+        replace(solved, **edited, provenance=solved.provenance | {"created_at": "2000-01-01"})
+    )
+    assert stabcat.table(mean_over="seed")["mean"].to_pylist() == [solved.value]
+
+
+def test_gates_and_states_have_means_of_their_own():
+    stabcat.entropy("cs", gate=True, parameters={"seed": 0})
+    stabcat.entropy("haar:4,0", parameters={"seed": 1})
+    assert stabcat.table(mean_over="seed")["samples"].to_pylist() == [1, 1]

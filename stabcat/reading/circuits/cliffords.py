@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -38,10 +38,6 @@ def pieces_of(step: Step) -> Sequence[Piece]:
     """
     split = _split if step.matrix.size <= 256 else _split.__wrapped__
     return split(np.asarray(step.matrix, complex).tobytes(), len(step.matrix), step.bits)
-
-
-def is_clifford(pieces: Iterable[Piece]) -> bool:
-    return not any(isinstance(piece, Step) for piece in pieces)
 
 
 def gates_of(tableau: stim.Tableau) -> tuple[CliffordGate, ...]:

@@ -22,7 +22,7 @@ def invalid(source: Source, language: str, reason: str) -> InputError:
 
 def no_single_state(source: Source, cause: str) -> InputError:
     return InputError(
-        f"{source} {cause}, so it prepares no single state; give the circuit up to that point."
+        f"{source} {cause}, so it is no single state or gate; give the circuit up to that point."
     )
 
 
