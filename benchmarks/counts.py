@@ -54,7 +54,7 @@ def coverage(runs: int) -> None:
 
 def medians(runs: int) -> None:
     print_header("state, with noise 0.1", "robustness", "median, 1,000 shots", "10,000 shots")
-    for name, repeats in ("t", 5 * runs), ("w:3", runs // 2 + 1), ("ccz", runs // 2 + 1):
+    for name, repeats in ("t", 10 * runs), ("w:3", runs // 2 + 1), ("ccz", runs // 2 + 1):
         rho = density(name, 0.1)
         found = ([each.lower for each in bounds(rho, shots, repeats)] for shots in (1000, 10_000))
         numbers = stabcat.robustness(rho).value, *map(np.median, found)
@@ -89,7 +89,7 @@ JOBS: dict[str, Callable[[int], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"of {', '.join(JOBS)}")
-    parser.add_argument("--runs", type=int, default=100, help="for each row; 100 by default")
+    parser.add_argument("--runs", type=int, default=40, help="for each row; 40 by default")
     arguments = parser.parse_args()
     if unknown := set(arguments.jobs) - JOBS.keys():
         parser.error(f"there is no job {min(unknown)}")
