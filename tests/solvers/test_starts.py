@@ -8,7 +8,7 @@ from symmetric_states import ising, random_vector, with_noise
 import stabcat
 from stabcat.runtime.deadline import Deadline
 from stabcat.runtime.scheduling import open_workers
-from stabcat.solvers.extent import generation, methods, proving, stage, vertex
+from stabcat.solvers.extent import first_states, generation, methods, proving, stage, vertex
 from stabcat.solvers.extent.methods import ExtentProblem
 from stabcat.solvers.extent.product_witness import product_witness
 from stabcat.solvers.extent.remainder import with_remainder
@@ -107,7 +107,7 @@ def test_a_product_witness_is_feasible_and_best_for_a_product(seed, real):
 def test_a_witness_with_more_structure_than_its_target_is_proved_by_that(monkeypatch):
     vector = ising(6, 1.05, 0.5)
     direct = solve(vector)
-    monkeypatch.setattr(generation, "product_witness", lambda *given: None)
+    monkeypatch.setattr(first_states, "product_witness", lambda *given: None)
     monkeypatch.setattr(proving, "_SIMPLIFIED_QUBITS", 6)
     monkeypatch.setattr(proving.Prover, "exact_pass", None)
     assert_same_extent(direct, solve(vector))
@@ -143,3 +143,11 @@ def test_a_noisy_real_state_cut_short_has_no_more_terms_than_a_real_vertex(monke
     deadline.flag.fill(1)
     rows, coefficients = with_remainder(rows, coefficients, target, deadline)
     assert len(rows) <= 8 and coefficients @ rows == pytest.approx(target, abs=1e-6)
+
+
+def test_faint_noise_is_proved_by_a_witness_that_goes_only_part_of_the_way(monkeypatch):
+    vector = with_noise(ising(7, 1.0), 1e-7)
+    result = stabcat.solve(vector, save=False)
+    assert stabcat.verify(result, independent=True).certified
+    monkeypatch.setattr(generation, "_PART_WAY_DIMENSION", np.inf)
+    assert np.linalg.norm(result.witness) < np.linalg.norm(solve(vector).witness)

@@ -1,4 +1,4 @@
-"""How hard each round climbs: as hard as the round or the exact pass that this may spare."""
+"""How hard each round climbs: lightly, until the exact pass that this may spare is next."""
 
 from __future__ import annotations
 
@@ -26,10 +26,12 @@ class _Effort(NamedTuple):
 _QUICK, _THOROUGH, _LAST = _Effort(1.5, 6, 0.8, 3), _Effort(3, 14, 0.7, 5), _Effort(4, 40, 0.6, 6)
 # The qubits from which they pay, where being complex counts as one more.
 _THOROUGH_QUBITS, _LAST_QUBITS = 9, 10
-_LISTED, _FEW = 1.8, 1 / 8
+_LISTED, _FEW = 1.8, 1 / 64
+# A witness that has moved by less than this share of its norm has the same states close to 1.
+_UNMOVED = 0.01
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Climber:
     """Numbers of states are in units of `unit`."""
 
@@ -37,6 +39,7 @@ class Climber:
     unit: int
     workers: Workers
     deadline: Deadline
+    _searched: np.ndarray | None = None
 
     def from_computational(self, vector: np.ndarray) -> Found:
         return self._search(vector, self.space.spanning, _Effort(1, 2 * self.space.n, 0.0, 3))
@@ -45,15 +48,20 @@ class Climber:
         return self._search(witness, keys, _QUICK)
 
     def violations(self, witness: np.ndarray, keys: np.ndarray, before_pass: bool) -> Found:
-        """The best states other than these, with more effort the fewer of them exceed 1."""
+        """The best states other than these, with more effort before a pass if few exceed 1."""
         qubits, found = self.space.n + (not self.space.real), self.quickly(witness, keys)
-        if qubits < _THOROUGH_QUBITS or (found.values > 1).sum() > _FEW * self.unit:
+        violated = (found.values > 1).sum()
+        if not before_pass or qubits < _THOROUGH_QUBITS or violated > _FEW * self.unit:
             return found
-        if before_pass and qubits >= _LAST_QUBITS:
+        if self._searched is not None:
+            moved = np.linalg.norm(witness - self._searched) / np.linalg.norm(witness)
+            if moved < _UNMOVED:
+                return found
+        effort, self._searched = _THOROUGH, witness
+        if qubits >= _LAST_QUBITS:
             scale = 2 ** (qubits - _LAST_QUBITS)
-            last = _LAST._replace(beam=scale * _LAST.beam, steps=scale * _LAST.steps)
-            return self._search(witness, keys, last)
-        return self._search(witness, keys, _THOROUGH)
+            effort = _LAST._replace(beam=scale * _LAST.beam, steps=scale * _LAST.steps)
+        return self._search(witness, keys, effort)
 
     def _search(self, vector: np.ndarray, keys: np.ndarray, effort: _Effort) -> Found:
         limit = int(_LISTED * self.unit)

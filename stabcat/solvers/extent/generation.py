@@ -20,8 +20,8 @@ from ..checkpoint import saved_states
 from ..overlaps.found import Found
 from .checkpoint import Checkpoints
 from .climber import Climber
+from .first_states import first_states, product_states
 from .master import Master, MasterSolution, without_residual
-from .product_witness import product_witness
 from .proving import Pricing, Prover
 from .rows import Rows
 from .schedule import LOOSEST, TIGHTEST, Schedule
@@ -35,8 +35,9 @@ _MORE_KEPT = 0.05
 _SMALLEST_UNIT = 64
 _MOST_ROUNDS = 1000
 # The rest of the gap is for reducing to a vertex, and for rounding.
-_GAP_SHARE = 0.8
-_PROMISING_PRODUCT = 0.9
+_GAP_SHARE, _PART_WAY_SHARE = 0.8, 0.78
+# In smaller spaces a pass is so quick that the lower bound may as well have all its digits.
+_PART_WAY_DIMENSION = 256
 # A solve that goes on from proved bounds starts with a tolerance this much finer than their gap.
 _FINER = 30
 _ROUNDING = 1e-10
@@ -85,8 +86,10 @@ class Generation:
             self.lower.accept(hint.witness, 1.0)
             first = hint.proved_gap / _FINER
         saved = saved_states(self.checkpoint.states)
-        keys = self._first_keys(saved, hint)
-        keys = self._with_spanning(self._with_product(keys) if tries_product else keys)
+        keys = first_states(self._climber, self.lower, hint) if saved is None else saved
+        if tries_product:
+            keys = np.concatenate([keys, product_states(self.space, self.lower)])
+        keys = self._with_spanning(keys)
         unfinished = None if saved is None else next(iter(self.checkpoint.witness.load()), None)
         if unfinished is not None:
             self.lower.consider(unfinished, 1.0)
@@ -125,7 +128,7 @@ class Generation:
             self.prover.between_rounds()
             self.report(self, "")
             violated = int((found.values > self._settled).sum())
-            schedule.after_pricing(solution, violated > _CROWD * self._unit)
+            schedule.after_pricing(solution, violated > _CROWD * self._unit, found.ceiling)
             centre = solution.witness
             before, keys = keys, self._next_keys(keys, solution, found, violated)
             master.change_rows(space.rows(keys), _places(keys, before))
@@ -154,6 +157,10 @@ class Generation:
         witness, listed = self.space.lift(solution.witness), None
         if schedule.is_final:
             listed = self.prover.from_last_pass(witness, self._settled)
+        if schedule.is_final and listed is None:
+            self._try_part_way(keys, master, schedule, solution)
+            if self.deadline.expired or self.certified:
+                return None
         found = Found.nothing(0.0, 1) if listed is None else listed
         if climbs and listed is None:
             found = self._climber.violations(witness, keys, schedule.is_final)
@@ -168,6 +175,20 @@ class Generation:
             found = self._prove(witness, keys)
         goes_on = found.ceiling > self._settled or (not self.certified and schedule.ask_for_more())
         return found if goes_on else None
+
+    def _try_part_way(
+        self, keys: np.ndarray, master: Master, schedule: Schedule, solution: MasterSolution
+    ) -> None:
+        """With faint noise the proved bound is only a few gaps off, and need not rise by all."""
+        witness = self.space.lift(solution.witness) / max(solution.overlaps.max(), 1.0)
+        wanted = 1 - _PART_WAY_SHARE * self.gap
+        mixed = self.lower.mixed_with(witness, wanted * min(self.upper, solution.cost**2))
+        if mixed is None or self.space.dimension < _PART_WAY_DIMENSION:
+            return
+        if self._climber.quickly(mixed, keys).ceiling <= self._settled:
+            self._sharpen(keys, master, schedule, solution)
+            if (mixed := self.lower.mixed_with(witness, wanted * self.upper)) is not None:
+                self._prove(mixed, keys)
 
     def _sharpen(
         self, keys: np.ndarray, master: Master, schedule: Schedule, solution: MasterSolution
@@ -195,35 +216,6 @@ class Generation:
         if not (self.deadline.expired or self.prover.listing):
             self.checkpoint.discard_witness()
         return found
-
-    def _first_keys(self, saved: np.ndarray | None, hint: Hint | None) -> np.ndarray:
-        space = self.space
-        if saved is not None:
-            keys = saved
-        elif hint is None or not len(hint.keys):
-            keys = self._closest_states()
-        elif hint.witness is None:
-            keys = np.concatenate([hint.keys, self._closest_states()])
-        else:
-            keys = self._with_spanning(hint.keys)
-            found = self._climber.quickly(hint.witness, keys)
-            reached = np.abs(space.amplitudes(keys) @ hint.witness.conj()).max() ** 2
-            self.lower.consider(hint.witness, max([reached, *found.values[:1]]))
-            keys = np.concatenate([keys, found.keys[: int(_ADDED * self._unit)]])
-        return keys
-
-    def _with_product(self, keys: np.ndarray) -> np.ndarray:
-        product = product_witness(self.space.vector, _PROMISING_PRODUCT * self.lower.hope)
-        if product is None:
-            return keys
-        self.lower.accept(product.vector, 1.0)
-        return np.concatenate([keys, self.space.keys(product.basis())])
-
-    def _closest_states(self) -> np.ndarray:
-        vector = self.space.vector
-        found = self._climber.from_computational(vector)
-        self.lower.consider(vector, max(found.ceiling, np.abs(vector).max() ** 2))
-        return found.keys
 
     def _meets(self, lower: float) -> bool:
         return bounds_meet(lower, self.upper, _GAP_SHARE * self.gap)

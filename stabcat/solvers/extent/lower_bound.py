@@ -17,6 +17,7 @@ from ..overlaps.search import search, spectral_ceiling
 
 # Each search aims to close this share of what is left of the gap, in the logarithm.
 _STRIDE, _LEAST_GAIN = 0.3, 1e-3
+_MOST_OF_THE_WAY = 0.95
 
 
 class _Candidate(NamedTuple):
@@ -62,6 +63,17 @@ class LowerBound:
         """Remember a witness, given the largest squared overlap that has been seen with it."""
         if reached > 0 and (promise := lower_bound(self._target, witness, reached)) > self.hope:
             self._candidates.append(_Candidate(witness / np.sqrt(reached), promise))
+
+    def mixed_with(self, witness: np.ndarray, goal: float) -> np.ndarray | None:
+        """The proved witness, moved only as far towards this one as the goal needs.
+
+        None unless that is well short of the whole way, which makes it far quicker to prove.
+        """
+        ends = np.sqrt(self.value), np.vdot(witness, self._target).real
+        if not 0 < np.sqrt(goal) - ends[0] < _MOST_OF_THE_WAY * (ends[1] - ends[0]):
+            return None
+        share = (np.sqrt(goal) - ends[0]) / (ends[1] - ends[0])
+        return share * witness + (1 - share) * self._proved.witness
 
     def improve(self, seconds: float, enough: float = 1.0) -> bool:
         """Prove what can be proved in that time. True if it came to that share of the `hope`."""

@@ -15,7 +15,8 @@ import numpy as np
 from .master import Master, MasterSolution
 
 LOOSEST, TIGHTEST = 0.03, 1e-12
-_FALL = 10
+_FALL = 3
+_WILD = 2.0
 # Changes in an overlap: one that calls for pricing, and one that is unlikely to violate anything.
 _FAR, _NEAR = 0.1, 0.02
 
@@ -30,7 +31,7 @@ class Schedule:
         self.tight = max(gap / 4000, TIGHTEST)
         self.final = max(gap / 8, self.tight)
         self.now = max(min(first, LOOSEST), self.final)
-        self.has_moved = False
+        self.has_moved, self._last_calm = False, self.now
         self._priced: np.ndarray | None = None
 
     @property
@@ -52,11 +53,17 @@ class Schedule:
         tight = copy(master).solve(self.tight, solution.witness)
         return tight, _move(master, tight, solution.witness) < _NEAR
 
-    def after_pricing(self, solution: MasterSolution, is_crowded: bool) -> None:
-        """While many states are violated, a tighter solve would be wasted."""
+    def after_pricing(self, solution: MasterSolution, is_crowded: bool, largest: float) -> None:
+        """While many states are violated, a tighter solve would be wasted.
+
+        If the `largest` squared overlap is wild, this one was too tight already.
+        """
         self._priced = None if is_crowded else solution.witness
         if not is_crowded:
+            self._last_calm = self.now
             self._tighten(solution)
+        elif largest > _WILD:
+            self.now = max(self.now, min(_FALL * self.now, self._last_calm / _FALL))
 
     def ask_for_more(self) -> bool:
         """A final witness has fallen short. False if rounding allows no better one."""

@@ -15,6 +15,7 @@ from ...stabiliser.counting import qubits_of
 from .neighbours import best_moves, moved_keys, overlap_table, state_names
 
 _AMPLITUDES_WORTH_A_THREAD = 1 << 15
+_WAITING = 6  # beams
 
 
 def climb(
@@ -42,7 +43,7 @@ def climb(
     moves, values, waiting = np.empty((0, 4), np.int64), np.empty(0), np.empty(0, np.int64)
     for step in range(steps):
         if step:
-            waiting = waiting[np.argsort(-values[waiting])][: width * (steps - step)]
+            waiting = waiting[np.argsort(-values[waiting])][: width * min(steps - step, _WAITING)]
             beam, waiting = _keys(len(vector), moves[waiting[:width]], workers), waiting[width:]
         if not len(beam) or (step and deadline is not None and deadline.expired):
             break

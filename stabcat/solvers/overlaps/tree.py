@@ -27,10 +27,15 @@ _LEAF_STATES = 64
 _FLATTENED_FROM = np.array([0, 0, 0, 0, 0, 1.2, 1.4, 1.58, 1.66, 1.72, 1.78])
 _FLATTENING_STEPS = np.array([0, 0, 0, 0, 0, 2, 5, 14, 40, 40, 40])
 _ERASING_QUBITS = 5
+# After a node whose top-sum bound was that far above the floor, so many go without one at first.
+_HOPELESS, _FLATTENED_FIRST = 1.15, 15
 
 
 class Workspace(NamedTuple):
-    """One thread's memory. Row m of `vectors` and `branches` belongs to the node on m qubits."""
+    """One thread's memory. Row m of `vectors` and `branches` belongs to the node on m qubits.
+
+    `flattened_first[m]` counts the next nodes on m qubits that will be flattened straight away.
+    """
 
     vectors: np.ndarray
     branches: np.ndarray
@@ -41,6 +46,7 @@ class Workspace(NamedTuple):
     room: np.ndarray
     leaves: np.ndarray
     leaf_parts: np.ndarray
+    flattened_first: np.ndarray
 
 
 def _aligned(count: int, dtype: type) -> np.ndarray:
@@ -68,6 +74,7 @@ def new_workspace(vector: np.ndarray, real: bool) -> Workspace:
         _aligned(room_needed(size), np.float32),
         leaves,
         np.ascontiguousarray(leaves.view(np.float64).T, np.float32).ravel(),
+        np.zeros(len(vectors), np.int64),
     )
 
 
@@ -87,10 +94,19 @@ def _expand(
     spectrum[0] = 0
     if m >= _ERASING_QUBITS:
         erase_barred(m, barred, spectrum)
+    steps, is_flattened = _FLATTENING_STEPS[m], space.flattened_first[m] > 0
+    if is_flattened:
+        space.flattened_first[m] -= 1
+        flattened = flattened_bound(m, norm, spectrum, floor, steps, space.room)
+        if flattened < floor:
+            return 0, shape, flattened
+        space.flattened_first[m] = 0
     bound, peak, shape = spectral_bound(m, norm, spectrum, floor, shape)
-    if floor <= bound < _FLATTENED_FROM[m] * floor:
-        steps = _FLATTENING_STEPS[m]
-        bound = min(bound, flattened_bound(m, norm, spectrum, floor, steps, space.room))
+    if not is_flattened and floor <= bound < _FLATTENED_FROM[m] * floor:
+        flattened = flattened_bound(m, norm, spectrum, floor, steps, space.room)
+        if flattened < floor < bound / _HOPELESS:
+            space.flattened_first[m] = _FLATTENED_FIRST
+        bound = min(bound, flattened)
     if bound < floor:
         return 0, shape, bound
     wanted = (int(is_barred(0, barred, m)), kinds)  # if one Z-string is barred, all of kind 0 are
