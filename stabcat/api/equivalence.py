@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..computing.equivalence import Equivalence, equivalence_of
+from ..computing.inputs import refuse_counts
 from ..stabiliser.counting import MAX_VECTOR_QUBITS
 from ..targets.loading import load_target
 
@@ -20,6 +21,8 @@ def equivalent(
     >>> equivalent("t", "phase:3*pi/4").equivalent, equivalent("t^2", "cs").equivalent
     (True, False)
     """
+    for state in (a, b):
+        refuse_counts(state, {"read_as": read_as}, "only states can be compared")
     first, second = (
         load_target(state, endian, read_as, MAX_VECTOR_QUBITS, counts_qubits=True, takes_frame=True)
         for state in (a, b)

@@ -52,7 +52,11 @@ def results(
         return list(table(mean_over=mean_over, **filters, home=home, db=db).to_pylist())
     store, ids = open_store(home, db), None
     if state is not None:
+        from ..computing.inputs import refuse_counts
+
         states = state if _is_list_of_inputs(state) else [state]
+        for one in states:
+            refuse_counts(one, {"read_as": read_as}, "--quantity measured_robustness lists those")
         reading = endian, read_as, MAX_VECTOR_QUBITS
         ids = about_images(store, [load_target(one, *reading, takes_frame=True) for one in states])
     found = selected(store, quantity, n, project, label, ids)

@@ -112,7 +112,7 @@ def with_colour(colours: np.ndarray, colour: np.ndarray) -> np.ndarray:
 
 @kernel
 def rarest(colours: np.ndarray, paulis: np.ndarray) -> tuple[int, int]:
-    """The place in this list of a Pauli whose colour is rarest there, and about how many have it."""
+    """The place in this list of a Pauli of the rarest colour there, and about how many have it."""
     mask = np.uint64((4 << leading_bit(max(len(paulis), 256))) - 1)
     counts, best, least = np.zeros(int(mask) + 1, np.int32), 0, len(paulis) + 1
     for pauli in paulis:

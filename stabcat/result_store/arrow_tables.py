@@ -21,9 +21,9 @@ from .rows import (
     ENTRY_BYTES,
     damaged,
     exact_value_of,
+    optional_columns,
     packed_target_digest,
     parameters_of,
-    symmetry_and_width,
 )
 from .store import OLDEST_FIRST
 
@@ -32,6 +32,7 @@ _SUMMARY = (
     *("certified", "closed_form", "term_count", "method", "created_at"),
 )
 _LATER = {"checked": str}  # null in an older format
+_OPTIONAL = {"symmetry": str, "input_qubits": int, "statistics": str}
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
 _ROWS_AT_ONCE = 1024
 
@@ -92,10 +93,12 @@ def _summaries(rows: Sequence[Any]) -> pa.RecordBatch:
     arrays += [text_array(digests), text_array([value for value, _ in proofs])]
     arrays.append(number_array([bool(is_recognised) for _, is_recognised in proofs], bool))
     arrays += [_column([row._mapping[name] for row in rows], kind) for name, kind in _LATER.items()]
-    extras = [symmetry_and_width(row.n, row.optional_fields) for row in rows]
-    arrays += [_column([each[k] for each in extras], kind) for k, kind in enumerate((str, int))]
+    extras = [optional_columns(row.n, row.optional_fields) for row in rows]
+    arrays += [
+        _column([each[k] for each in extras], kind) for k, kind in enumerate(_OPTIONAL.values())
+    ]
     names = [*_SUMMARY, "target_digest", "exact_value", "exact_recognised", *_LATER]
-    return pa.RecordBatch.from_arrays(arrays, [*names, "symmetry", "input_qubits"])
+    return pa.RecordBatch.from_arrays(arrays, [*names, *_OPTIONAL])
 
 
 def _column(values: list[Any], kind: type) -> pa.Array:

@@ -140,11 +140,12 @@ def exact_value_of(optional_fields: str | None) -> tuple[str | None, bool | None
     return fields.text("value"), fields.flag("recognised")
 
 
-def symmetry_and_width(n: int, optional_fields: str | None) -> tuple[str | None, int]:
-    """The symmetry of a result's terms, and the qubits of the wide state or gate that it is for."""
+def optional_columns(n: int, optional_fields: str | None) -> tuple[str | None, int, str | None]:
+    """A result's symmetry, the qubits of its wide state or gate, and its statistics as JSON."""
     fields = _object(optional_fields)
     gate, core = fields.get("gate") or {}, fields.get("core") or {}
-    return fields.get("symmetry"), gate.get("qubits", core.get("n", n))
+    statistics = json.dumps(fields["statistics"]) if fields.get("statistics") else None
+    return fields.get("symmetry"), gate.get("qubits", core.get("n", n)), statistics
 
 
 def packed_target(n: int, packed: Any) -> np.ndarray | None:

@@ -18,10 +18,10 @@ from .statement import Statement
 _RESULT_VIEWS = {
     "results": (
         "* EXCLUDE (target_digest, exact_value, exact_recognised, checked, "
-        "class, symmetry, input_qubits), "
+        "class, symmetry, input_qubits, statistics), "
         "if(lower = upper, 0, (upper - lower) / nullif(upper, 0)) AS gap, target_digest, "
         "exact_value, if(exact_value IS NULL, NULL, exact_recognised) AS exact_recognised, "
-        "checked, class, symmetry, input_qubits"
+        "checked, class, symmetry, input_qubits, statistics::JSON AS statistics"
     ),
     "terms": "* REPLACE (state_id::HUGEINT AS state_id)",
     "parameters": "* REPLACE (if(isnan(value), NULL, value) AS value)",

@@ -200,7 +200,7 @@ def test_results_about_a_state_and_their_classes(cli):
     assert stabcat.results(state=vector.tolist(), quantity="entropy") == [own[1]]
     assert stabcat.results(state=["+XX", "+ZZ"]) == []
     rows = stabcat.query("from results").to_pylist()
-    assert list(rows[0])[-4:] == ["checked", "class", "symmetry", "input_qubits"]
+    assert list(rows[0])[-5:-1] == ["checked", "class", "symmetry", "input_qubits"]
     assert [row["class"] for row in rows] == [ids[0]] * 4 + [other.id for other in others]
     assert [row["input_qubits"] for row in rows] == [2, 2, 2, 11, 2, 2, 4]
     assert [row["symmetry"] for row in rows] == [None] * 6 + ["permutations"]
@@ -215,3 +215,19 @@ def test_a_state_too_large_to_compare_is_still_listed():
     saved = stabcat.entropy("haar:11,0")
     assert stabcat.results(state="haar:11,0") == [saved]
     assert stabcat.results(state="haar:11,1") == []
+
+
+def test_counts_have_their_statistics_in_sql_and_are_no_state():
+    counts = {basis: {"0": 850, "1": 150} for basis in "XY"} | {"Z": {"0": 500, "1": 500}}
+    stabcat.robustness(counts)
+    stabcat.robustness("t")
+    assert stabcat.query("select statistics->>'confidence' from results")[0].to_pylist() == [
+        "0.95",
+        None,
+    ]
+    for refused in (
+        partial(stabcat.results, state=counts),
+        partial(stabcat.equivalent, "t", counts),
+    ):
+        with pytest.raises(stabcat.InputError, match="counts of one experiment"):
+            refused()
