@@ -86,10 +86,9 @@ def density_matrix(matrix: np.ndarray, source: Source, way_out: str = "") -> np.
     shape = " by ".join(map(str, matrix.shape))
     source.used.add("density")
     is_estimate = is_estimate_of_density(matrix)
-    if not is_estimate and is_unitary(matrix) and not source.says("density"):
+    if not is_estimate and is_unitary(matrix) and not looks_like_density(matrix):
         raise source.fault(
             f"is a unitary {shape} matrix, and so no density matrix; for a gate, use --gate"
-            + ", or --read-as density for a mixed state" * looks_like_density(matrix)
         )
     is_estimate |= source.repairs and len(matrix) == len(matrix.T) and matrix.trace().real > 0
     if not is_estimate and not looks_like_density(matrix):
@@ -104,7 +103,7 @@ def density_matrix(matrix: np.ndarray, source: Source, way_out: str = "") -> np.
     raise InputError(
         f"{source} is a Hermitian {shape} matrix of trace {trace:.4g}, "
         "as a Hamiltonian or a gate may be; if it is a mixed state that was not normalised, "
-        "use --read-as density."
+        "use --read-as density" + ", and for a gate, --gate" * is_unitary(matrix) + "."
     )
 
 
