@@ -115,10 +115,11 @@ class Generation:
             if found is None or self.certified:
                 return
             violations = int((found.sizes > self._settled).sum())
-            schedule.after_pricing(solution, is_crowded := violations > _CROWD * self._unit)
+            is_crowded, largest = violations > _CROWD * self._unit, found.sizes.max(initial=0) ** 2
+            schedule.after_pricing(solution, is_crowded, largest)
             if is_crowded:  # where the target leaves the witness free, a tight one strays far
-                left, excess = 1 - self._hope / solution.cost**2, found.sizes[0] ** 2 - 1
-                schedule.now = max(schedule.now, min(LOOSEST, left / 10, excess / 20))
+                left = 1 - self._hope / solution.cost**2
+                schedule.now = max(schedule.now, min(LOOSEST, left / 10, (largest - 1) / 20))
             room = int((_KEPT + _MORE_KEPT * self.rounds) * self._unit)
             kept = np.argsort(-solution.overlaps)[:room]
             fresh = found.rows[: violations + self._unit // 4]
