@@ -25,6 +25,8 @@ from .columns import Columns
 from .spaces import PauliSpace
 
 _TIGHTEST = 1e-12
+# The rest is for dropping small terms, and for rounding.
+_SHARE_OF_THE_GAP = 0.93
 _MOST_ROUNDS = 500
 _CHECKPOINT_QUBITS = 6
 # The states that a pass lists, in units of the rows, and the least value at which it lists one.
@@ -59,7 +61,7 @@ class Generation(ABC):
         self.pricer = Pricer(space, self.both_signs, workers, deadline)
         folder = checkpoints if space.n >= _CHECKPOINT_QUBITS else None
         self.checkpoint = Checkpoint(folder, "keys", space.rho, self.both_signs)
-        self.rounds, self.stalled = 0, False
+        self.rounds, self.stalled, self._is_finished = 0, False, False
         self.unit = max(space.rows, _SMALLEST_UNIT)
         self.climbs = space.n >= _CLIMBING_QUBITS[space.symmetric]
         # A small master can afford digits beyond the gap.
@@ -90,12 +92,18 @@ class Generation(ABC):
 
     @property
     def certified(self) -> bool:
-        # The rest of the gap is for dropping small terms, and for rounding.
-        return bounds_meet(self.lower, self.upper, 0.7 * self.gap)
+        return self._is_finished or bounds_meet(
+            self.lower, self.upper, _SHARE_OF_THE_GAP * self.gap
+        )
 
     @property
     def slack(self) -> float:
         """What the upper bound may rise by for the sake of fewer terms, which is tried twice."""
+        spare = (0.98 * self.gap * self.upper - (self.upper - self.lower)) / 2
+        return min(self.most_slack, spare) if spare >= 0 else self.most_slack
+
+    @property
+    def most_slack(self) -> float:
         return self.upper * min(self.gap, 1e-6) / 10
 
     def round(self) -> None:
@@ -104,6 +112,7 @@ class Generation(ABC):
         self.rounds += 1
         self._advance()
         if self.certified:
+            self._is_finished = True
             self.finish()
 
     def _advance(self) -> None:

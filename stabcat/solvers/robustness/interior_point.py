@@ -31,6 +31,8 @@ _HOLD = 0.003
 _RADIUS = 0.3
 # A new state's least slack, in units of the dual's last move.
 _NEW_SLACK = 0.2
+# The share of the gap that goes to the new states whose values are over 1.
+_VIOLATORS = 0.05
 
 
 class _Direction(NamedTuple):
@@ -110,7 +112,9 @@ class InteriorPoint:
         values = columns.values(self.dual)[len(self.weights) :]
         least = max(self.slack_at(len(self._target)), _NEW_SLACK * self.moved)
         slack, product = np.maximum(np.abs(1 - values), least), (self.weights * self._slack).mean()
-        self.weights = np.append(self.weights, product / slack)
+        # One that is over 1 must weigh more, or several steps would pass before they felt it.
+        boost = max(1.0, _VIOLATORS * len(self.weights) / max((values > 1).sum(), 1))
+        self.weights = np.append(self.weights, np.where(values > 1, boost, 1) * product / slack)
         self._columns, self._slack = columns, np.append(self._slack, slack)
 
     def pruned(self, equations: NormalEquations) -> Iterator[np.ndarray]:

@@ -117,7 +117,7 @@ class LinearRun(Generation):
         highest = self.columns.values(self.dual).max() + max(violation, 0)
         promised = abs(1 - self.dual @ self.space.target / highest / self.upper)
         if self.first_order is None:
-            return bool(promised < self.gap / 2 or self._idle == _IDLE_STEPS)
+            return bool(promised < self.gap / 2 or self._idle >= _IDLE_STEPS)
         return bool(promised < max(self.gap / 2, (1 - self.lower / self.upper) / 100))
 
     def finish(self) -> None:
@@ -145,7 +145,12 @@ class LinearRun(Generation):
         if not np.isfinite(gap):
             self.stalled, self._idle = True, _IDLE_STEPS
             return
-        self._idle = 0 if gap < 0.9 * self._least_gap else self._idle + 1
+        # A step that only recovers from new states counts for less.
+        is_recovering = gap < 0.7 * self._last_gap
+        self._idle = (
+            0 if gap < 0.9 * self._least_gap else self._idle + (0.25 if is_recovering else 1)
+        )
+        self._last_gap = gap
         self._least_gap, self.dual = min(gap, self._least_gap), iterate.dual
         self.offer_weights(iterate.weights)
         for weights in iterate.trials:
@@ -156,7 +161,7 @@ class LinearRun(Generation):
         space, self.first_order = self.space, None
         start = (self.weights, self.dual, self.scale, float(np.clip(error, 1e-9, 1)))
         self.iterate = InteriorPoint(self.columns, space.target, space.sizes, *start)
-        self._least_gap, self._idle = np.inf, 0
+        self._least_gap, self._last_gap, self._idle = np.inf, np.inf, 0.0
 
     def _restart(self) -> None:
         """From nearer the centre, since the steps have jammed or rounding allows no more."""

@@ -161,7 +161,9 @@ def _take_turns(parts: Parts, deadline: Deadline, report: Callable[..., None]) -
     def bounds() -> list[float]:
         """With room for the last shortening and for rounding, so the answer's are no worse."""
         each = [
-            (run.lower - run.slack / 10, run.upper + 2.2 * run.slack) if run else (1.0, 1.0)
+            (run.lower - run.most_slack / 10, run.upper + 2.2 * run.most_slack)
+            if run
+            else (1.0, 1.0)
             for _, run in parts
         ]
         return (np.array([block.share for block, _ in parts]) @ each).tolist()
