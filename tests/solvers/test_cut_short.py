@@ -73,7 +73,7 @@ def test_five_rounds_give_both_bounds_within_a_tenth(name):
 
 def test_with_no_time_to_shorten_the_terms_stay_and_the_bound_with_them(monkeypatch):
     monkeypatch.setattr(vertex, "_GRACE_SECONDS", 0)
-    cut, shown = stopped_after(STATES["complex"], 2)
+    cut, shown = stopped_after(STATES["real"], 2)
     assert len(cut.decomposition) > 128 and cut.upper <= min(upper for _, upper in shown)
 
 

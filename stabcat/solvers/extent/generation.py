@@ -21,12 +21,13 @@ from ..overlaps.found import Found
 from .checkpoint import Checkpoints
 from .climber import Climber
 from .first_states import first_states, product_states
-from .master import Master, MasterSolution, without_residual
+from .master import Master, MasterSolution
 from .proving import Pricing, Prover
 from .rows import Rows
 from .schedule import LOOSEST, TIGHTEST, Schedule
 from .spaces import FullSpace
 from .start import Hint
+from .thinning import thinner_and_thinner
 
 # Numbers of states, in units of the space's dimension.
 _KEPT, _ADDED, _SPARE, _PRICED, _CROWD = 2.5, 1.5, 0.5, 4, 0.1
@@ -40,7 +41,7 @@ _GAP_SHARE, _PART_WAY_SHARE = 0.8, 0.78
 _PART_WAY_DIMENSION = 256
 # A solve that goes on from proved bounds starts with a tolerance this much finer than their gap.
 _FINER = 30
-_ROUNDING = 1e-10
+_ROUNDING, _THINNING_COST = 1e-10, 1.03
 
 
 @dataclass(eq=False)
@@ -94,11 +95,12 @@ class Generation:
         if unfinished is not None:
             self.lower.consider(unfinished, 1.0)
             first = 0.0
-        self._iterate(keys, Schedule(self.gap, first), unfinished)
+        self._iterate(keys, Schedule(self.gap, self.space.dimension, first), unfinished)
 
     def polish(self, keys: np.ndarray) -> None:
         """Go on from the states of another method's answer, without climbing."""
-        self._iterate(self._with_spanning(keys), Schedule(self.gap, 0.0), climbs=False)
+        schedule = Schedule(self.gap, self.space.dimension, 0.0)
+        self._iterate(self._with_spanning(keys), schedule, climbs=False)
 
     def _iterate(
         self,
@@ -133,9 +135,8 @@ class Generation:
             before, keys = keys, self._next_keys(keys, solution, found, violated)
             master.change_rows(space.rows(keys), _places(keys, before))
         if not self.certified:
-            if latest is not None:
-                keys, rows, coefficients = latest
-                self._offer(keys, rows, without_residual(rows, space.target, coefficients))
+            if latest is not None and not self._is_sharp:
+                self._offer_thinned(*latest)
             self.prover.wind_down()
         self.report(self, "")
 
@@ -195,7 +196,7 @@ class Generation:
     ) -> MasterSolution:
         """Take the terms of a tight solve. Returns the solution whose witness is to be priced."""
         tight, is_near = schedule.sharpen(master, solution)
-        self._offer(keys, master.rows, tight.coefficients, is_sharp=True)
+        self._offer(keys, master.rows, tight.coefficients, is_sharp=not self.deadline.expired)
         return tight if is_near else solution
 
     def _offer(
@@ -206,6 +207,14 @@ class Generation:
             self.keys, self.coefficients, self.upper = keys, coefficients, upper
             self._is_sharp = False
         self._is_sharp |= is_sharp
+
+    def _offer_thinned(self, keys: np.ndarray, rows: Rows, coefficients: np.ndarray) -> None:
+        """Fewer terms are quicker to shorten. That is worth a little, within the bound shown."""
+        allowed = self.upper
+        for thinned in thinner_and_thinner(rows, self.space.target, coefficients):
+            if (upper := self.space.cost(rows, thinned) ** 2) <= allowed:
+                self.keys, self.coefficients, self.upper = keys, thinned, upper
+                allowed = min(allowed, upper * _THINNING_COST)
 
     def _prove(self, witness: np.ndarray, keys: np.ndarray) -> Found:
         self.checkpoint.save_witness(witness)

@@ -212,15 +212,3 @@ class Master:
         primal_step = min(1, 0.97 * primal.room(forward))
         dual_step = min(1, 0.97 * slack.room(Cones(-allowance, -change)))
         return primal.moved(primal_step, forward), move, dual_step
-
-
-def without_residual(rows: Rows, target: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-    """A loose solution's coefficients, moved in proportion to their sizes to sum to the target."""
-    equations, sizes = NormalEquations(target, None, None), np.abs(coefficients)
-    equations.care = Care.USUAL
-    solve = equations.factor(rows, np.zeros_like(coefficients), np.sqrt(sizes), 1e-14)
-    for _ in range(2):
-        coefficients = coefficients + sizes * rows.overlaps(
-            solve(target - rows.total(coefficients))
-        )
-    return coefficients

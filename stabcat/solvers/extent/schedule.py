@@ -15,7 +15,8 @@ import numpy as np
 from .master import Master, MasterSolution
 
 LOOSEST, TIGHTEST = 0.03, 1e-12
-_FALL = 3
+# A fall that overshoots costs a round or two, which in a small space is less than the extra steps.
+_FALL, _QUICK_FALL, _SMALL_DIMENSION = 3, 100, 64
 _WILD = 2.0
 # Changes in an overlap: one that calls for pricing, and one that is unlikely to violate anything.
 _FAR, _NEAR = 0.1, 0.02
@@ -27,11 +28,12 @@ class Schedule:
     The terms are solved for once more, `tight`ly, which shows the ones that are needed.
     """
 
-    def __init__(self, gap: float, first: float = LOOSEST) -> None:
+    def __init__(self, gap: float, dimension: int, first: float) -> None:
         self.tight = max(gap / 4000, TIGHTEST)
         self.final = max(gap / 8, self.tight)
         self.now = max(min(first, LOOSEST), self.final)
         self.has_moved, self._last_calm = False, self.now
+        self._fall = _QUICK_FALL if dimension <= _SMALL_DIMENSION else _FALL
         self._priced: np.ndarray | None = None
 
     @property
@@ -71,7 +73,7 @@ class Schedule:
         return self.final < before
 
     def _tighten(self, solution: MasterSolution) -> None:
-        self.now = max(min(self.now, 2 * solution.gap) / _FALL, self.final)
+        self.now = max(min(self.now, 2 * solution.gap) / self._fall, self.final)
 
 
 def _move(master: Master, solution: MasterSolution, witness: np.ndarray) -> float:

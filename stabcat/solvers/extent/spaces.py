@@ -16,7 +16,7 @@ from .rows import DenseRows, Rows, StateRows
 from .vertex import to_vertex
 
 # A residual this large is a loose solve's. The terms at hand may be dear ways to make up for it.
-_LOOSE = 1e-6
+_LOOSE, _ROUNDING = 1e-6, 1e-12
 # With fewer qubits BLAS is as quick as the kernels, and Numba need not start.
 _COMPACT_QUBITS = 6
 
@@ -82,8 +82,9 @@ class FullSpace:
 
         Its keys begin with the `spanning` ones.
         """
-        rows = self.amplitudes(keys)
-        if np.linalg.norm(missed := self._missed(rows, coefficients)) > _LOOSE or deadline.expired:
+        used = (coefficients != 0) | (np.arange(len(keys)) < len(self.spanning))
+        rows, coefficients = self.amplitudes(keys[used]), coefficients[used]
+        if np.linalg.norm(missed := self._missed(rows, coefficients)) > _left_alone(deadline):
             coefficients = coefficients + np.pad(missed, (0, len(rows) - len(missed)))
         kept, coefficients = to_vertex(rows, coefficients, self.vector, deadline)
         return rows[kept], coefficients
@@ -154,6 +155,11 @@ class SymmetricSpace(FullSpace):
             kept, coefficients = to_vertex(rows, coefficients, total, deadline)
             rows = rows[kept]
         return rows, coefficients
+
+
+def _left_alone(deadline: Deadline) -> float:
+    """The residual that the terms can take up later, which is none if there is no time."""
+    return _ROUNDING if deadline.expired else _LOOSE
 
 
 def _leading_phases(rows: np.ndarray) -> np.ndarray:

@@ -23,8 +23,8 @@ _CLEARLY_INDEPENDENT = 1e-3
 _BLOCK = 64
 # Terms times the squared dimension that a slow machine gets through in a second: with all the
 # refits, and with the one factorisation that cannot be interrupted.
-_WORK_A_SECOND, _HURRIED_WORK_A_SECOND = 1e9, 8e9
-_GRACE_SECONDS = 1.6
+_WORK_A_SECOND, _HURRIED_WORK_A_SECOND = 1e9, 1e10
+_GRACE_SECONDS = 1.8
 
 
 def one_norm_cost(rows: np.ndarray, coefficients: np.ndarray, target: np.ndarray) -> float:
@@ -82,7 +82,7 @@ def _in_a_hurry(
         refitted = _quick_refit(rows[largest], coefficients[largest], target)
         if one_norm_cost(rows[largest], refitted, target) <= allowed:
             return largest, refitted
-    if _work(rows) < _HURRIED_WORK_A_SECOND * _seconds_left(deadline):
+    if _work(rows) * len(places) / len(rows) < _HURRIED_WORK_A_SECOND * _seconds_left(deadline):
         phases, weights = np.sign(coefficients), np.zeros(len(rows))
         turned = (rows[places] * phases[places, None]).view(np.float64)
         weights[places] = _purify(turned, sizes[places], _INDEPENDENT[1], deadline)
