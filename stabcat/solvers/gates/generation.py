@@ -101,7 +101,7 @@ class Generation:
     def _iterate(self, rows: np.ndarray) -> None:
         rows, _ = self._distinct(rows, np.empty(0, int))
         master = Master(self._columns(rows), self._wanted, self.workers, self.deadline)
-        schedule, before = Schedule(self.gap), np.inf
+        schedule, before = Schedule(self.gap, self._wanted.nbytes // 8, LOOSEST), np.inf
         while not self.deadline.expired and self.rounds < _MOST_ROUNDS:
             centre = self.dictionary.coordinates(self._centre)
             solution, self.rounds = schedule.follow(master, centre), self.rounds + 1
