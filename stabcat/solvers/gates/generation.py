@@ -17,9 +17,10 @@ from ...runtime.reporting import Progress
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import identify_rows
 from ...stabiliser.counting import qubits_of
-from ..extent.master import Master, MasterSolution, without_residual
+from ..extent.master import Master, MasterSolution
 from ..extent.rows import DenseRows, Rows, StateRows
 from ..extent.schedule import LOOSEST, Schedule
+from ..extent.thinning import thinner_and_thinner
 from .diagonals import cells_of
 from .dictionary import Dictionary
 from .search import Found, Search
@@ -93,7 +94,8 @@ class Generation:
             self._iterate(np.concatenate([rows, found.rows]))
         if not self.certified and self._latest:
             rows, columns, coefficients = self._latest
-            self._offer(rows, without_residual(columns, self._wanted, coefficients))
+            for refitted in thinner_and_thinner(columns, self._wanted, coefficients):
+                self._offer(rows, refitted)
         if not self.certified:
             self._prove_what_time_allows()
         return self.best
