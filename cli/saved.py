@@ -44,6 +44,9 @@ def results(
         list[str] | None,
         Argument(metavar="[STATE]...", help="Only those about these or their Clifford images."),
     ] = None,
+    gate: Annotated[
+        bool, Option("--gate", help="Only those about gates, and read each STATE as a gate.")
+    ] = False,
     quantity: OnlyQuantity = None,
     n: OnlyQubits = None,
     project: OnlyProject = None,
@@ -65,14 +68,11 @@ def results(
     chosen = format_or_json(format, json)
     filters: dict[str, Any] = {"n": n, "project": project, "label": label, "home": home, "db": db}
     filters["quantity"] = quantity and quantity.value
-    if states:
+    if states or gate:
         reading: dict[str, Any] = {"endian": endian and endian.value, "read_as": read_as}
-        _print_about(
-            stabcat.results(state=states, mean_over=mean_over, **reading, **filters),
-            chosen,
-            json,
-            filters,
-        )
+        reading |= {"state": states or None, "gate": gate}
+        found = stabcat.results(mean_over=mean_over, **reading, **filters)
+        _print_about(found, chosen, json, filters)
     elif mean_over is not None:
         stabcat.report(stabcat.table(mean_over=mean_over, **filters), "jsonl" if json else chosen)
     elif not json:

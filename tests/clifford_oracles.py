@@ -19,12 +19,17 @@ def all_cliffords(k):
     return np.array([unitary_of(tableau) for tableau in stim.Tableau.iter_all(k)])
 
 
-def random_clifford(k, generator):
+def random_tableau(k, generator):
+    """Stim's own random tableaus take no seed."""
     circuit = stim.Circuit(f"I {k - 1}")
     for _ in range(12 * k * k):
         gate = generator.choice(["H", "S", "CX"][: 2 + (k > 1)])
         circuit.append(gate, generator.permutation(k)[: 1 + (gate == "CX")].tolist())
-    return unitary_of(circuit.to_tableau())
+    return circuit.to_tableau()
+
+
+def random_clifford(k, generator):
+    return unitary_of(random_tableau(k, generator))
 
 
 def diagonal_cliffords(k):

@@ -19,6 +19,8 @@ from ..result_store.store import ResultStore
 from ..runtime.locations import PathLike
 from ..stabiliser.counting import MAX_QUBITS
 from ..targets.cores import EXACT_DISTANCE, NEAR_DISTANCE
+from ..targets.noise import Noise
+from ..targets.recorded import Record
 from ..targets.target import Target
 from .images import certificates_by_frame, invariant_for
 
@@ -85,6 +87,13 @@ def about_images(store: ResultStore, targets: Iterable[Target]) -> set[str]:
                 core = reduction_of(target.state, tolerance).core
                 states.append(core if len(core) > 1 else np.array([1, 0j]))
     return ids_of_images(store.address, list({each.tobytes(): each for each in states}.values()))
+
+
+def is_about_gate(result: Result, gate: Target) -> bool:
+    """Whether the result's own steps, without any noise, take this gate to its target."""
+    record = Record.of(result.provenance).with_core(result.core, result.target)
+    steps = tuple(step for step in record.steps if not isinstance(step, Noise))
+    return record._replace(steps=steps).leads(gate, result.target)
 
 
 def selected(

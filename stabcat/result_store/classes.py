@@ -20,7 +20,7 @@ from .database import as_stored, reading
 from .images import MOST_TRIED, Frames
 from .models import CONTENTS, RESULTS
 from .reuse import fingerprint
-from .rows import packed_index, packed_target
+from .rows import has_gate, packed_index, packed_target
 
 _ROWS_AT_ONCE = 500
 
@@ -71,6 +71,16 @@ def ids_of_images(address: Address, states: Sequence[np.ndarray]) -> set[str]:
                 if target is not None and frames.are_images(target, state):
                     found.update(ids)
     return found
+
+
+def ids_of_gates(address: Address) -> set[str]:
+    """The results about any gate or channel. They are among those with no invariant."""
+    with reading(address) as connection:
+        if connection is None or not has_index(connection):
+            return set()
+        listed = sa.select(RESULTS.c.id, CONTENTS.c.optional_fields).join_from(RESULTS, CONTENTS)
+        rows = connection.execute(listed.where(RESULTS.c.invariant.is_(None)))
+        return {row.id for row in rows if has_gate(row.optional_fields)}
 
 
 def class_names(connection: sa.Connection) -> dict[str, str]:

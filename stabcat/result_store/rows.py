@@ -140,6 +140,10 @@ def exact_value_of(optional_fields: str | None) -> tuple[str | None, bool | None
     return fields.text("value"), fields.flag("recognised")
 
 
+def has_gate(optional_fields: str | None) -> bool:
+    return bool(_object(optional_fields).get("gate"))
+
+
 def optional_columns(n: int, optional_fields: str | None) -> tuple[str | None, int, str | None]:
     """A result's symmetry, the qubits of its wide state or gate, and its statistics as JSON."""
     fields = _object(optional_fields)

@@ -211,6 +211,25 @@ def test_results_about_a_state_and_their_classes(cli):
     assert len(table) == 2 and "class" not in table[0] and len(stabcat.results()) == 7
 
 
+def test_results_about_a_gate(cli):
+    assert stabcat.results(gate=True) == []
+    state = solve("t")
+    own = [measure("t", gate=True) for measure in (solve, stabcat.robustness, stabcat.entropy)]
+    noisy = stabcat.robustness("t", gate=True, noise="dephasing:0.1")
+    others = [solve("ch", gate=True), stabcat.entropy("ccx*t*h*h", gate=True)]
+    assert others[1].core
+    assert stabcat.results(state="t") == [state]
+    for given in ("t", 1j * np.diag([1, 1j**0.5]), "I 0\nT 0"):
+        assert stabcat.results(state=given, gate=True) == own
+    assert stabcat.results(state=["ccx*t*h*h", "ch", "s"], gate=True) == others
+    assert stabcat.results(gate=True) == [*own, noisy, *others]
+    listed = cli("results", "t", "--gate", "--quantity", "entropy", "--json").stdout.splitlines()
+    assert [json.loads(line)["id"] for line in listed] == [own[2].id]
+    assert len(cli("results", "--gate", "--format", "csv").stdout.splitlines()) == 7
+    assert cli("results", "w:3", "--gate").returncode == 2
+    assert "use --gate" in cli("results", "ccx").stderr
+
+
 def test_a_state_too_large_to_compare_is_still_listed():
     saved = stabcat.entropy("haar:11,0")
     assert stabcat.results(state="haar:11,0") == [saved]

@@ -1,5 +1,6 @@
+import numpy as np
 import pytest
-import stim
+from clifford_oracles import random_tableau
 from oracles import stim_amplitudes
 
 from stabcat import InputError, amplitudes
@@ -45,7 +46,7 @@ def test_a_file_of_generators(read, text, caplog):
 
 def test_stims_generators_come_back_as_its_state(read):
     for n in range(1, 7):
-        generators = [str(g) for g in stim.Tableau.random(n).to_stabilizers()]
+        generators = [str(g) for g in random_tableau(n, np.random.default_rng(n)).to_stabilizers()]
         assert read("\n".join(generators)) == pytest.approx(stim_amplitudes(generators)), generators
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import qutip
 import stim
+from clifford_oracles import random_tableau
 from oracles import first_positive, stim_amplitudes
 from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Measure, Parameter
@@ -79,7 +80,7 @@ def test_qiskits_bare_amplitudes_need_little_endian(caplog):
 
 def test_random_tableaus_agree_with_stim():
     for n in range(1, 7):
-        tableau = stim.Tableau.random(n)
+        tableau = random_tableau(n, np.random.default_rng(n))
         expected = first_positive(tableau.to_state_vector(endian="big"))
         assert amplitudes(tableau) == pytest.approx(expected, abs=1e-6), tableau
     assert amplitudes(stim.PauliString("-Y")) == pytest.approx(stim_amplitudes(["-Y"]))

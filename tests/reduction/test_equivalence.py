@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import stim
+from clifford_oracles import random_tableau
 from oracles import random_clifford_image
 from symmetric_states import ising, random_vector, with_noise
 
@@ -99,14 +100,14 @@ FAMILIES = {
 @pytest.mark.parametrize("family", FAMILIES)
 def test_it_finds_a_random_clifford(family, n):
     a = FAMILIES[family](n)
-    b = 1j**0.3 * unitary_of(stim.Tableau.random(n)) @ a
+    b = 1j**0.3 * unitary_of(random_tableau(n, np.random.default_rng(n))) @ a
     assert_leads(stabcat.equivalent(a, b), a, b)
 
 
 @pytest.mark.parametrize("family", ["random", "t", "ghz"])
 def test_it_finds_one_between_mixed_states(family):
     a = 0.7 * density(FAMILIES[family](6)) + 0.3 * np.diag(np.arange(64) % 2) / 32
-    b = image(unitary_of(stim.Tableau.random(6)), a)
+    b = image(unitary_of(random_tableau(6, np.random.default_rng(6))), a)
     assert_leads(stabcat.equivalent(a, b), a, b)
     assert stabcat.equivalent(a, FAMILIES[family](6)).equivalent is False
 
