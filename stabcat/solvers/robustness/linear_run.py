@@ -33,6 +33,7 @@ _MARGIN, _LEAST_MARGIN = 2.0, 0.002
 _LOOK_AHEAD = 0.3
 # Steps without progress after which it starts again, and such starts after which it gives up.
 _IDLE_STEPS, _RESTARTS = 8, 2
+_SYMMETRIC_STEPS = 2
 
 
 class LinearRun(Generation):
@@ -76,7 +77,11 @@ class LinearRun(Generation):
 
     def solve_master(self) -> None:
         if (first_order := self.first_order) is None:
-            self._step()
+            # A symmetric master is so small that a step costs far less than a pricing.
+            for _ in range(_SYMMETRIC_STEPS if self.space.symmetric else 1):
+                self._step()
+                if self.stalled or self._last_gap < self.tight:
+                    break
             return
         # A checkpoint's states pin down the dual that chose them, which is far from any guess.
         trusted = self._resumed and self.rounds == 1
@@ -107,7 +112,7 @@ class LinearRun(Generation):
             self._restart()
 
     def listing(self) -> tuple[float, int]:
-        if self.iterate is None:
+        if self.iterate is None or self.space.symmetric:
             return super().listing()
         near = self.iterate.slack_at(_KEPT * self.unit)
         floor = max(1 - max(near, _LOOK_AHEAD * self.iterate.moved), 0.3)
@@ -205,7 +210,7 @@ class LinearRun(Generation):
             return False
         budget = _FACTORISATIONS * _STEPS_A_ROW * rows
         # On well conditioned problems the steps converge linearly, and need no help.
-        if self._left < left_before / 6 and self.steps < budget:
+        if self._left < left_before / 6 and self.steps < budget / 3:
             return False
         # At best, the gap otherwise falls with the square of the steps.
         needed = steps * ((1 - self.lower / self.upper) / self.gap) ** 0.5
