@@ -1,7 +1,7 @@
 """A lower bound on the robustness of magic from measured counts, with a stated confidence.
 
 If no stabiliser state values W beyond +-1, the robustness is at least Tr(W rho). Some of the shots
-choose W, and the others bound that trace. docs/counts.md has the method.
+choose W, and the others bound that trace. docs/counts-method.md has the method.
 """
 
 from __future__ import annotations
@@ -130,13 +130,17 @@ class MeasuredRobustness(Measured):
                 ("systematic", f"one state explains them with --systematic {least:g} or more"),
             ]
         critical = measured.rounded(setting_in(statistics, "critical_systematic"), 2, "ROUND_FLOOR")
+        fall = f"the bound falls to 1 at an error of {critical} in each basis"
+        if result.lower <= 1:
+            # The witness was chosen for this error, so it says little about a smaller one.
+            fall = f"the bound is already 1 at an error of {systematic:g} in each basis"
         seed = (
             f"{statistics.get('seed')}; fix it before looking, as the best of several proves less"
         )
         hurried = "cut short; the bound holds, but a full search may give a higher one"
         return [
             ("sentence", _sentence(result.lower, statistics)),
-            ("systematic", f"the bound falls to 1 at an error of {critical} in each basis"),
+            ("systematic", fall),
             ("seed", seed),
             *[("search", hurried)] * (result.provenance.get("status") != measured.FINISHED),
         ]
@@ -158,15 +162,16 @@ def _wrong_errors(statistics: dict[str, Any], shots: Shots, judgement: Judgement
 
 def _sentence(bound: float, statistics: dict[str, Any]) -> str:
     confidence = measured.percent(setting_in(statistics, "confidence"))
-    if bound <= 1:
-        return (
-            f"{measured.data_text(statistics)}, we cannot exclude a mixture of stabiliser states "
-            f"with {confidence} confidence."
-        )
     systematic = setting_in(statistics, "systematic")
     errors = (
         f"outcome probabilities within {systematic:g} of ideal, in total variation, in each basis"
     )
+    if bound <= 1:
+        allowance = f", allowing for {errors}" * bool(systematic)
+        return (
+            f"{measured.data_text(statistics)}, we cannot exclude a mixture of stabiliser states "
+            f"with {confidence} confidence{allowance}."
+        )
     digits = max(3, 2 - floor(log10(bound - 1)))  # two figures of what it has over 1
     return (
         f"{measured.data_text(statistics)}, the robustness of magic is at least "

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -24,7 +23,7 @@ _COUNTS, _REVERSED = "counts", "reversed-outcomes"
 
 @dataclass(frozen=True, eq=False)
 class CountsTarget(Target):
-    """`other_order` is what `counts` would be if the bit strings ran the other way."""
+    """`other_order` is `counts` with the bit strings reversed, unless the input rules that out."""
 
     other_order: Counts | None = None
 
@@ -52,9 +51,7 @@ def counts_target(given: Any, read_as: str | None, keep: Keep | None) -> Target 
             f"{'The part to keep has' if keep else f'{source} has counts of'} {len(axes)} qubits, "
             f"but bounds from counts are for at most {MOST_QUBITS}; choose those with --keep."
         )
-    counts, other = (_kept(read, axes, bits) for bits in (axes, [~axis for axis in axes]))
-    if source.says(_REVERSED):
-        counts, other = other, counts
+    counts, other = _in_both_orders(read, axes, source)
     if len(counts) < 2:
         raise InputError(
             f"{source} has counts in one basis alone{' on the qubits kept' * bool(keep)}, "
@@ -67,14 +64,22 @@ def counts_target(given: Any, read_as: str | None, keep: Keep | None) -> Target 
     )
 
 
-def _kept(counts: Counts, letters: list[int], bits: list[int]) -> Counts:
-    """In order, and with the bases that have become one added up."""
-    kept: dict[str, Counter[str]] = defaultdict(Counter)
-    for basis, outcomes in counts.items():
-        seen = kept["".join([basis[place] for place in letters])]
-        for outcome, count in outcomes.items():
-            seen["".join([outcome[place] for place in bits])] += count
-    return {basis: dict(sorted(kept[basis].items())) for basis in sorted(kept)}
+def _in_both_orders(read: Counts, axes: list[int], source: Source) -> tuple[Counts, Counts | None]:
+    from ..reading.counts.marginals import follow_mirrored_letters, marginal
+
+    bits, other_bits = axes, [~axis for axis in axes]
+    if source.says(_REVERSED):
+        bits, other_bits = other_bits, bits
+    if follow_mirrored_letters(read, axes, other_bits):
+        return marginal(read, axes, bits), None
+    if follow_mirrored_letters(read, axes, bits):
+        way_out = "leave out" if source.says(_REVERSED) else "use"
+        note(
+            f"{source} seems to have its bit strings the other way round, as the bits kept depend "
+            "on the bases of other qubits; if so, the result is for the wrong bits, and you "
+            f"should {way_out} --read-as {_REVERSED}."
+        )
+    return marginal(read, axes, bits), marginal(read, axes, other_bits)
 
 
 def _is_told(source: Source) -> bool:

@@ -112,6 +112,29 @@ def test_inconsistent_counts_get_no_bound_but_the_way_out(cli, file):
     assert stabcat.robustness(drifted).statistics["fits_reversed"] is False
 
 
+def test_kept_qubits_read_from_the_wrong_end_are_pointed_out(cli, file):
+    counts = simulated([0, 3, 1, 0, 2j, 0, 0, 1], 1000, 0.1)
+    backwards = {basis: {k[::-1]: seen[k] for k in seen} for basis, seen in counts.items()}
+    told = "--read-as", "reversed-outcomes"
+
+    def warning(given, *options):
+        return cli("robustness", file(given), "--keep", "1,2", *options).stderr
+
+    assert "use --read-as reversed-outcomes" in warning(backwards)
+    assert "leave out --read-as reversed-outcomes" in warning(counts, *told)
+    assert "reversed" not in warning(counts) + warning(backwards, *told)
+
+    # Read backwards, these would pass the test of consistency, but they are not backwards.
+    drifted = counts | simulated([1] + [0] * 7, 1000, bases=["ZZX", "ZZY", "ZZZ"])
+    statistics = stabcat.robustness(drifted, keep=[1, 2]).statistics
+    assert not statistics["consistent"] and not statistics["fits_reversed"]
+
+
+def test_a_bound_of_1_names_the_error_that_was_allowed(cli, file):
+    shown = " ".join(cli("robustness", file(COUNTS), "--systematic", 0.4).stdout.split())
+    assert "already 1 at an error of 0.4" in shown and "within 0.4 of ideal" in shown
+
+
 def test_reuse_needs_the_same_counts_and_settings():
     first = stabcat.robustness(COUNTS)
     assert stabcat.robustness(COUNTS, time_limit=100) == replace(first, reused=True)

@@ -12,6 +12,7 @@ import pytest
 from simulated_counts import noisy, simulated
 
 from stabcat import InputError
+from stabcat.reading.counts.marginals import follow_mirrored_letters
 from stabcat.targets.counts import counts_target
 from stabcat.targets.keep import Keep
 
@@ -237,3 +238,14 @@ def test_nothing_in_a_file_is_passed_over(read, text, read_as, cause):
 )
 def test_other_inputs_are_left_to_the_other_readers(read, given):
     assert read(given) is None
+
+
+@pytest.mark.parametrize("shots", [600, 3000])
+@pytest.mark.parametrize("kept", [[0], [2, 1], [0, 1, 2, 3, 4, 5]])
+def test_shadows_of_a_wide_device_show_which_way_their_bits_run(shots, kept):
+    rng = np.random.default_rng(shots)
+    letters = rng.choice([*"XYZ"], (shots, 30))
+    bits = (rng.random(letters.shape) < np.where(letters == "Z", 0.02, 0.5)).astype(int)
+    counts = {"".join(b): {"".join(map(str, k)): 1} for b, k in zip(letters, bits, strict=True)}
+    assert not follow_mirrored_letters(counts, kept, kept)
+    assert follow_mirrored_letters(counts, kept, [~place for place in kept])
