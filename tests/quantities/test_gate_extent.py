@@ -11,6 +11,7 @@ from clifford_oracles import (
     extent_by_cvxpy,
     random_clifford,
 )
+from scipy.linalg import expm
 
 import stabcat
 from stabcat.runtime.deadline import Deadline
@@ -117,6 +118,16 @@ def test_each_reduction_agrees_with_the_general_search():
         result = checked(gate)
         assert word in result.provenance["structure"]
         assert result.value == pytest.approx(without_structure(gate), rel=2e-7)
+
+
+@pytest.mark.parametrize("distance", [1e-2, 1e-6])
+def test_gates_near_a_clifford_are_certified(distance):
+    for seed in range(0, 24, 3):
+        real, imaginary = np.random.default_rng(seed).normal(size=(2, 4, 4))
+        hermitian = (real + real.T + 1j * (imaginary - imaginary.T)) / 4
+        assert (
+            1 + distance / 10 < checked(expm(1j * distance * hermitian)).value < 1 + 10 * distance
+        )
 
 
 def test_a_wide_gate_records_the_cliffords_that_make_it_diagonal():

@@ -107,6 +107,10 @@ class Generation:
         while not self.deadline.expired and self.rounds < _MOST_ROUNDS:
             centre = self.dictionary.coordinates(self._centre)
             solution, self.rounds = schedule.follow(master, centre), self.rounds + 1
+            if schedule.is_final and solution.gap > self.gap / 2 and not self.deadline.expired:
+                # A warm start can jam against the boundary, very near a Clifford.
+                master = Master(master.rows, self._wanted, self.workers, self.deadline)
+                solution = schedule.follow(master, solution.witness)
             self._offer(rows, solution.coefficients)
             if solution.cost < before:
                 self._latest = rows, master.rows, solution.coefficients
