@@ -31,7 +31,8 @@ import numpy, stabcat
 logging.disable()
 threads, cap, limit = int(sys.argv[1]) or None, float(sys.argv[2]), float(sys.argv[3]) or None
 options = dict(method="search", fresh=True, save=False, threads=threads)
-for warm_up in ("haar:6,0", "haar-real:6,0", "dicke:6,2"):
+nearly = stabcat.amplitudes("ghz:7") + 1e-8 * stabcat.amplitudes("haar:7,9")
+for warm_up in ("haar:6,0", "haar-real:6,0", "dicke:6,2", nearly / numpy.linalg.norm(nearly)):
     stabcat.solve(warm_up, **options)
 signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))
 for vector in numpy.load("states.npz").values():

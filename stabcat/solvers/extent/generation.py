@@ -118,6 +118,7 @@ class Generation:
             self._offer(keys, master.rows, solution.coefficients)
             if latest is None or not self.deadline.expired:
                 latest = keys, master.rows, solution.coefficients
+            found: Found | None
             if unfinished is not None:
                 self._sharpen(keys, master, schedule, solution)
                 is_due = self._would_certify(unfinished) and not self.deadline.expired
