@@ -74,7 +74,7 @@ def hypergraphs() -> Iterator[Entry]:
         for form in cubic_classes(n):
             if form.uses_every_variable:
                 label = " ".join(sorted("".join(str(q + 1) for q in edge) for edge in form.edges))
-                yield from measures_of(form.state(), n, "hypergraph", 6, label=label)
+                yield from measures_of(form.state(), n, "hypergraph", 5, label=label)
 
 
 def third_level_gates() -> Iterator[Entry]:
