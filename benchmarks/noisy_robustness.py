@@ -122,8 +122,9 @@ def serve(threads: int | None, time_limit: float, seed: int) -> None:
 
     logging.getLogger("stabcat").setLevel(logging.ERROR)
     solve = partial(stabcat.robustness, fresh=True, save=False, threads=threads)
-    for state in "ginibre:4,9", "t^5":  # so that no loading of kernels is timed
-        solve(state)
+    # So that no imports and no loading of kernels are timed.
+    for state in "ginibre:4,9", "t^5", near("GHZ", 5, 1e-9, 9), near("GHZ", 4, 1e-3, 9):
+        solve(state, time_limit=time_limit)
     for line in sys.stdin:
         name, *sweep = json.loads(line)
         if sweep:

@@ -37,6 +37,8 @@ _SYMMETRIC_STEPS = 2
 
 
 class LinearRun(Generation):
+    _least_gap: float
+    _last_gap: float
     both_signs = True
     solver = "stabcat PDHG and interior point"
 
@@ -49,7 +51,7 @@ class LinearRun(Generation):
         self.iterate: InteriorPoint | None = None
         self._equations = NormalEquations(self.workers.local.slots, self.deadline)
         self._left = self._left_at_restart = self._margin = np.inf
-        self._restarts = 0
+        self._restarts, self._idle = 0, 0.0
         self.steps, self._resumed = _FIRST_STEPS, saved is not None
         guess = np.append(0.0, (space.target / space.sizes)[1:])
         self.offer_dual(np.sign(guess), None)

@@ -27,10 +27,6 @@ class StateRun(LinearRun):
         space, size = self.space, len(self.space.rho)
         if space.symmetric:
             return
-        if self.lower <= 1 + self.gap:
-            means = (lambda dual: self.favourites(dual).states, self.deadline)
-            if mixture := pursue(space, self.states, *means):
-                self.offer_terms(mixture[0], space.columns(mixture[0]), mixture[1])
         nearest = space.columns(self.states[:1]).combination(np.ones(1))
         if (fidelity := float(nearest @ space.target) / size) > _NEAR:
             # From here the steps are the same, in units of the scale, however small the noise.
@@ -38,6 +34,10 @@ class StateRun(LinearRun):
             distance = float(np.linalg.norm(space.target - fidelity * nearest)) / size**0.5
             self.scale = max(_COST_OF_A_RESIDUAL * distance, 1e-12)
             self.offer_weights(fidelity * np.eye(1, len(self.states))[0])
+        if self.lower <= 1 + self.gap and not self.certified:
+            means = (lambda dual: self.favourites(dual).states, self.deadline)
+            if mixture := pursue(space, self.states, *means):
+                self.offer_terms(mixture[0], space.columns(mixture[0]), mixture[1])
 
     def offer_dual(self, dual: np.ndarray, largest: float | None) -> None:
         """Also offer its mixture with the nearest state's projector.
