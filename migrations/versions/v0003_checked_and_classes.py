@@ -1,6 +1,7 @@
 """Add how each result is known, and the index by which its target's Clifford images find it.
 
-Earlier releases did not record the first, so theirs stay null.
+Earlier releases did not record the first, so theirs stay null. But they imported an entropy of
+more than 16 qubits without checking it, so each of those counts as unchecked.
 """
 
 import sqlalchemy as sa
@@ -18,6 +19,7 @@ def upgrade() -> None:
     op.add_column("results", sa.Column("checked", sa.String(16)))
     op.add_column("results", sa.Column("invariant", sa.Double))
     op.add_column("results", sa.Column("lineage", sa.Text))
+    op.execute("UPDATE results SET checked = 'unchecked' WHERE quantity = 'entropy' AND n > 16")
 
     next_targets = sa.text(
         "SELECT id, n, CASE WHEN n <= 10 THEN target END, provenance "

@@ -74,7 +74,7 @@ def equivalence_of(first: Target, second: Target) -> Equivalence:
         return Equivalence(False, None, _refutation(found, states, tolerance))
     distance = found.distance + a.distance + b.distance
     if found.clifford and distance <= TOLERANCE:
-        reason = f"The circuit takes the first state to within {distance:.0e} of the second."
+        reason = f"The circuit takes the first state to the second, to within {TOLERANCE:.0e}."
         return Equivalence(True, _circuit(a, found.clifford, b), reason)
     if found.clifford or found.verdict is Verdict.ONLY_NEAR:
         reason = (

@@ -74,7 +74,7 @@ class Reuse:
         quantity, target = image.quantity, image.target
         if target.core and not quantity.reuses_across_cores:
             return None
-        if same := quantity.carried_to(computed, target.state):
+        if computed.n == target.n and (same := quantity.carried_to(computed, target.state)):
             found = certificates_in(type(quantity), [image.exact.restated(same)])
         else:
             found = next(self._carried([computed], image), [])

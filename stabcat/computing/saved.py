@@ -13,7 +13,7 @@ from ..result_store.candidates import Candidates
 from ..result_store.certificate import Certificate, certificate_in
 from ..result_store.classes import ids_of_images
 from ..result_store.images import Frames
-from ..result_store.result import UNCHECKED, Result
+from ..result_store.result import SOLVED, UNCHECKED, Result
 from ..result_store.reuse import origin, turned_to
 from ..result_store.store import ResultStore
 from ..runtime.locations import PathLike
@@ -35,15 +35,16 @@ def trusted_near(
     states: Sequence[np.ndarray],
     invariants: Sequence[float | None],
 ) -> list[Result]:
-    """Those that may be about these states or their images, and were solved or verified here.
+    """Those that may be about these states or their images, and were solved or verified here."""
+    near = store.near(quantity.name, states, [x for x in invariants if x is not None])
+    return [result for result in near if _is_trusted(quantity, result)]
 
-    Earlier releases left no mark on what they imported unchecked, but that was only the slow ones.
-    """
-    return [
-        result
-        for result in store.near(quantity.name, states, [x for x in invariants if x is not None])
-        if result.checked != UNCHECKED and (result.checked or quantity.is_quick_to_verify(result))
-    ]
+
+def _is_trusted(quantity: type[Quantity], result: Result) -> bool:
+    if quantity.is_statistical:  # `verify` cannot tell which shots an imported witness has seen
+        return result.checked == SOLVED
+    # Earlier releases left no mark on what they imported unchecked, but that was only slow ones.
+    return result.checked != UNCHECKED if result.checked else quantity.is_quick_to_verify(result)
 
 
 def certificates_in(quantity: type[Quantity], saved: Iterable[Result]) -> list[Certificate]:

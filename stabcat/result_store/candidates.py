@@ -108,9 +108,10 @@ def _claims(result: Result) -> tuple[Any, ...]:
 
 
 def _is_about_the_same(result: Result, given: dict[str, Any]) -> bool:
-    """Earlier releases did not say whether a result is only about a matrix."""
-    both = "about" in result.provenance and "about" in given
-    return not both or result.provenance["about"] == given["about"]
+    """A matrix needs its own warning, and a circuit's own name counts as a label does."""
+    if given.get("circuit") and result.provenance.get("circuit") != storable(given["circuit"]):
+        return False
+    return not given or result.provenance.get("about") == given["about"]
 
 
 def _has_input(result: Result, given: dict[str, Any]) -> bool:

@@ -211,6 +211,37 @@ def test_results_about_a_state_and_their_classes(cli):
     assert len(table) == 2 and "class" not in table[0] and len(stabcat.results()) == 7
 
 
+@pytest.mark.parametrize("measure", [stabcat.solve, stabcat.robustness, stabcat.nullity])
+def test_a_batch_may_hold_images_of_several_widths(measure):
+    vector = random_vector(2, 0)
+    states = [image_of(np.kron(vector, np.eye(size)[0]), size) for size in (2, 1, 4)]
+    found = list(stabcat.scan(measure, states))
+    assert [result.value for result in found] == pytest.approx([found[0].value] * 3)
+    assert measure is stabcat.nullity or [result.reused for result in found] == [False, True, True]
+    for result, state in zip(found, states, strict=True):
+        assert stabcat.verify(result, independent=True, input=state).certified
+
+
+def test_circuits_of_one_state_keep_their_own_names():
+    qiskit = pytest.importorskip("qiskit")
+    circuits = [qiskit.QuantumCircuit(1, name=name) for name in ("alice", "bob")]
+    for circuit in circuits:
+        circuit.ry(0.3, 0)
+    for _ in range(2):
+        found = stabcat.scan(stabcat.solve, circuits)
+        assert [result.provenance["circuit"] for result in found] == ["alice", "bob"]
+        assert len(stabcat.results()) == 2
+
+
+def test_an_imported_bound_from_counts_is_not_reused(tmp_path):
+    counts = {"X": {"0": 853, "1": 147}, "Y": {"0": 850, "1": 150}, "Z": {"0": 500, "1": 500}}
+    (path := tmp_path / "bound.json").write_text(
+        json.dumps(stabcat.robustness(counts, save=False).to_json())
+    )
+    stabcat.import_(path)
+    assert [stabcat.robustness(counts).reused for _ in range(2)] == [False, True]
+
+
 def test_results_about_a_gate(cli):
     assert stabcat.results(gate=True) == []
     state = solve("t")
