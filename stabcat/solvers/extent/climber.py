@@ -27,8 +27,9 @@ _QUICK, _THOROUGH, _LAST = _Effort(1.5, 6, 0.8, 3), _Effort(3, 14, 0.7, 5), _Eff
 # The qubits from which they pay, where being complex counts as one more.
 _THOROUGH_QUBITS, _LAST_QUBITS = 9, 10
 _LISTED, _FEW = 1.8, 1 / 64
-# A witness that has moved by less than this share of its norm has the same states close to 1.
-_UNMOVED = 0.01
+# A witness that has moved by less than these shares of its norm has the same states close to 1,
+# or neighbours of them.
+_UNMOVED, _NEARBY = 0.01, 0.05
 
 
 @dataclass(eq=False)
@@ -53,12 +54,13 @@ class Climber:
         violated = (found.values > 1).sum()
         if not before_pass or qubits < _THOROUGH_QUBITS or violated > _FEW * self.unit:
             return found
+        moved = np.inf
         if self._searched is not None:
             moved = np.linalg.norm(witness - self._searched) / np.linalg.norm(witness)
-            if moved < _UNMOVED:
-                return found
+        if moved < _UNMOVED:
+            return found
         effort, self._searched = _THOROUGH, witness
-        if qubits >= _LAST_QUBITS:
+        if qubits >= _LAST_QUBITS and moved > _NEARBY:
             scale = 2 ** (qubits - _LAST_QUBITS)
             effort = _LAST._replace(beam=scale * _LAST.beam, steps=scale * _LAST.steps)
         return self._search(witness, keys, effort)

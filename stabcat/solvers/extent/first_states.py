@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...runtime.deadline import Deadline
 from .climber import Climber
 from .lower_bound import LowerBound
 from .product_witness import product_witness
@@ -28,9 +29,10 @@ def first_states(climber: Climber, lower: LowerBound, hint: Hint | None) -> np.n
     return np.concatenate([keys, found.keys[: int(_FROM_A_WITNESS * climber.unit)]])
 
 
-def product_states(space: FullSpace, lower: LowerBound) -> np.ndarray:
+def product_states(space: FullSpace, lower: LowerBound, deadline: Deadline) -> np.ndarray:
     """A basis that the best product witness overlaps most, if that witness is any good."""
-    product = product_witness(space.vector, _PROMISING_PRODUCT * lower.hope)
+    wanted = lower.value if deadline.expired else _PROMISING_PRODUCT * lower.hope
+    product = product_witness(space.vector, wanted)
     if product is None:
         return space.computational[:0]
     lower.accept(product.vector, 1.0)

@@ -89,7 +89,7 @@ class Generation:
         saved = saved_states(self.checkpoint.states)
         keys = first_states(self._climber, self.lower, hint) if saved is None else saved
         if tries_product:
-            keys = np.concatenate([keys, product_states(self.space, self.lower)])
+            keys = np.concatenate([keys, product_states(self.space, self.lower, self.deadline)])
         keys = self._with_spanning(keys)
         unfinished = None if saved is None else next(iter(self.checkpoint.witness.load()), None)
         if unfinished is not None:
