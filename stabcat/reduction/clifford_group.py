@@ -30,8 +30,9 @@ def clifford_group(core: np.ndarray) -> Group:
     """
     is_real, pattern = not np.iscomplexobj(core), Pattern(core, ROUNDING)
     levels: list[list[Clifford]] = []
-    # Only a size that is shared can move, though conjugation may still fix every Pauli.
-    if pattern.cells[-1] < np.count_nonzero(pattern.cells):
+    # Only a Pauli that shares its size |<P>| can move. Small sizes are often shared by chance.
+    largest = pattern.cells[-len(core) :]
+    if (np.diff(largest[largest > 0]) == 0).any():
         for level in _chain(pattern):
             if len(level) + sum(map(len, levels)) > _MOST_OPERATIONS:
                 break
