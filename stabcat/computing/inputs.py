@@ -100,8 +100,8 @@ def job_on(quantity: Quantity, read: Target, steps: tuple[Step, ...]) -> tuple[Q
         instead = "--noise acts on a state"
     if isinstance(instead, str):
         raise InputError(
-            f"{quoted(read.given, 200)} holds measured counts, but {instead}; plain "
-            "`stabcat robustness` and `stabcat entropy` give bounds from counts."
+            f"{quoted(read.given, 200)} holds measured counts, but {instead}; "
+            "`stabcat robustness` and `stabcat entropy` alone give bounds from counts."
         )
     name, settings = instead
     return quantity_named(name)(**settings), read

@@ -1,1 +1,1 @@
-"""Stabiliser Renyi entropies, from every Pauli expectation. docs/entropy.md has the method."""
+"""Stabiliser Renyi entropies, from every Pauli expectation. docs/large-states.md has the method."""
