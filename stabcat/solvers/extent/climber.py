@@ -56,7 +56,7 @@ class Climber:
             return found
         moved = np.inf
         if self._searched is not None:
-            moved = np.linalg.norm(witness - self._searched) / np.linalg.norm(witness)
+            moved = float(np.linalg.norm(witness - self._searched) / np.linalg.norm(witness))
         if moved < _UNMOVED:
             return found
         effort, self._searched = _THOROUGH, witness
