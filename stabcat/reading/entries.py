@@ -50,7 +50,7 @@ class Entries:
         return Entries(move(self.values), None if self.written is None else move(self.written))
 
     def __getitem__(self, index: Any) -> Entries:
-        return self.moved(lambda array: array[index])
+        return Entries(self.values[index], None if self.written is None else self.written[index])
 
     def __len__(self) -> int:
         return len(self.values)

@@ -38,7 +38,8 @@ def check_length(length: int, source: str, most_qubits: int = MAX_QUBITS) -> Non
 
 
 def check_finite(numbers: np.ndarray, source: str) -> None:
-    for place in np.argwhere(~np.isfinite(numbers))[:1].tolist():
+    if not np.isfinite(numbers).all():
+        place = np.argwhere(~np.isfinite(numbers))[0].tolist()
         fault = "NaN" if np.isnan(numbers[tuple(place)]) else "an infinite number"
         index = ", ".join(map(str, place))
         raise InputError(f"{source} has {fault} at index {index}, but amplitudes must be finite.")

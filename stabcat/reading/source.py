@@ -85,11 +85,11 @@ class Source:
         return self.name
 
     def told(self, read_as: str | None) -> Source:
-        words = (word.strip() for word in (read_as or "").split(","))
-        return replace(self, words=self.words + tuple(filter(None, words)))
+        words = tuple(filter(None, map(str.strip, read_as.split(",")))) if read_as else ()
+        return replace(self, words=self.words + words) if words else self
 
     def hearing(self, claims: Iterable[Claim]) -> Source:
-        return replace(self, claims=(*self.claims, *claims))
+        return replace(self, claims=self.claims + new) if (new := tuple(claims)) else self
 
     def claimed(self, *kinds: str) -> list[Claim]:
         """None, if the user has said to take the numbers as written."""
@@ -128,7 +128,7 @@ class Source:
             )
 
     def says(self, word: str) -> bool:
-        return word in (said.lower() for said in self.words)
+        return word in map(str.lower, self.words)
 
     def uses(self, word: str) -> bool:
         """Whether the user says so. The caller then acts on it."""
@@ -162,7 +162,7 @@ class Source:
         return tuple(w for w in self.words if w.lower() not in COLUMN_WORDS + _LAYOUT_WORDS)
 
     def check_counts_words(self) -> None:
-        for word in filter(self.says, COUNTS_WORDS):
+        for word in filter(self.says, COUNTS_WORDS) if self.words else ():
             raise self.counts_fault(f"is to be read with --read-as {word}")
 
     def check_names_used(self, available: Iterable[str] = ()) -> None:

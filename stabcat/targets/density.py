@@ -12,7 +12,7 @@ from ..reading.normalising import rescaled, unit
 from ..reading.source import Source
 from ..runtime.reporting import note
 
-# How far an estimate may be from Hermitian, from trace 1, and from positive. docs/inputs.md has it.
+# How far an estimate may be from Hermitian, from trace 1, and from positive.
 TOLERANCE = 0.02
 _REPAIR = "--repair takes the nearest one"
 _FLOAT64_ERROR = 1e-12
@@ -22,7 +22,9 @@ _COARSEST_ROUNDING = 5e-4  # three decimals
 
 def state_in(matrix: np.ndarray, source: Source) -> np.ndarray:
     """A vector if the matrix is pure but for rounding, or else the nearest density matrix."""
-    vector = _pure_vector(matrix, source) if looks_like_density(matrix) else None
+    least = 0.98 - 8 * _COARSEST_ROUNDING * len(matrix)  # the norm of a rounded projector
+    is_mixed = has_unit_trace(matrix) and math.sqrt(abs(np.vdot(matrix, matrix))) < least
+    vector = _pure_vector(matrix, source) if not is_mixed and looks_like_density(matrix) else None
     return _repaired(matrix, source) if vector is None else vector
 
 

@@ -48,11 +48,15 @@ def load_target(
     """
     most_qubits = min(most_qubits, MAX_VECTOR_QUBITS)
     endian = checked_endian(endian)
-    unnamed = Source("", most_qubits=most_qubits, keeps_idle_qubits=counts_qubits, repairs=repair)
-    unnamed = replace(unnamed, takes_frame=takes_frame, endian=endian)
-    replace(unnamed, name=quoted(state) if isinstance(state, str) else "The input").told(
-        read_as
-    ).check_counts_words()
+    unnamed = Source(
+        quoted(state) if isinstance(state, str) else "The input",
+        most_qubits=most_qubits,
+        keeps_idle_qubits=counts_qubits,
+        takes_frame=takes_frame,
+        repairs=repair,
+        endian=endian,
+    )
+    unnamed.told(read_as).check_counts_words()
     if isinstance(state, Target):
         return state
     if isinstance(state, StabiliserState):
@@ -153,7 +157,7 @@ def _load_object(state: Any, endian: str | None, read_as: str | None, unnamed: S
 
     given = objects.describe(state)
     source = replace(unnamed, name="The " + given.partition(" ")[2]).told(read_as)
-    numbers = objects.state_with_own_order(state, source)
+    numbers = None if type(state) is np.ndarray else objects.state_with_own_order(state, source)
     has_own_order = numbers is not None
     if numbers is None:
         numbers = _numbers_of_object(state, source)
@@ -168,10 +172,12 @@ def _load_object(state: Any, endian: str | None, read_as: str | None, unnamed: S
 
 
 def _numbers_of_object(value: Any, source: Source) -> np.ndarray:
-    from ..reading.meaning.states import numbers_in
+    from ..reading.meaning.states import is_unit_vector, numbers_in
     from ..reading.objects import document_of_object
 
     source.transcript.format_name = "object"
+    if type(value) is np.ndarray and value.dtype.char in "dD" and is_unit_vector(value, source):
+        return value.astype(complex)
     return numbers_in(document_of_object(value, source), source)
 
 

@@ -130,7 +130,10 @@ READ = {
     "bits on top": (csv([BITS[k] for k in ORDER], *SHUFFLED), RHO),
     "labels beside a matrix": ({"basis": [SPINS[k] for k in ORDER], "m": pairs(SHUFFLED)}, RHO),
     "r": ('"","V1","V2"\n"1",0.8,0.3\n"2",0.3,0.2\n', np.array([[0.8, 0.3], [0.3, 0.2]])),
-    "r's console": ("     [,1] [,2]\n[1,]  0.8  0.3\n[2,]  0.3  0.2\n", np.array([[0.8, 0.3], [0.3, 0.2]])),
+    "r's console": (
+        "     [,1] [,2]\n[1,]  0.8  0.3\n[2,]  0.3  0.2\n",
+        np.array([[0.8, 0.3], [0.3, 0.2]]),
+    ),
     "blocks": (csv(*RHO.real, "\n", *RHO.imag), RHO),
     "blocks, named": (csv("Im\n", *QUBIT.imag, "Re\n", *QUBIT.real), QUBIT),
     "blocks of a qubit": (csv(*QUBIT.real, "\n", *QUBIT.imag), QUBIT),
@@ -153,7 +156,10 @@ READ = {
     "paulis down": (csv("pauli,value\n", *zip(PAULIS[:0:-1], MEANS[:0:-1], strict=True)), RHO),
     "paulis in a map": (dict(zip(PAULIS, MEANS, strict=True)), RHO),
     "few excitations": (
-        sum(z * qutip.enr_fock([2] * 3, 1, s) for z, s in zip(PSI, np.eye(4, 3, dtype=int).tolist(), strict=True)),
+        sum(
+            z * qutip.enr_fock([2] * 3, 1, s)
+            for z, s in zip(PSI, np.eye(4, 3, dtype=int).tolist(), strict=True)
+        ),
         np.array([PSI[3], PSI[2], PSI[1], 0, PSI[0], 0, 0, 0]),
     ),
 }
@@ -180,7 +186,10 @@ REFUSED = {
     "signs": ("amplitude,sign\n0.6,1\n0.8,-1\n", "'sign'"),
     "bell states on top": (csv(["Phi+", "Phi-", "Psi+", "Psi-"], PSI), r"Phi\+"),
     "bell states on both axes": (framed(["Phi+", "Phi-", "Psi+", "Psi-"]).to_csv(), "P.i"),
-    "numbers of states": (saved(np.savez, psi=PSI, basis_states=[8, 4, 2, 1]), "basis_states|index"),
+    "numbers of states": (
+        saved(np.savez, psi=PSI, basis_states=[8, 4, 2, 1]),
+        "basis_states|index",
+    ),
     "an order in a comment": (csv("# order: HH HV VV VH\n", *PSI[:, None]), "'HH'"),
     "labels in comments": (csv(*(f"{PSI[k]} # {BITS[k]}\n" for k in ORDER)), "'10'"),
     "labels as notes": (labelled("note", LIGHT), "'VH'"),
@@ -197,8 +206,23 @@ REFUSED = {
     "dims": (f"Statevector({PSI.tolist()}, dims=(2, 2, 2))", "'dims'"),
     "a sector": (beside(sector="Sz=1"), "'sector'"),
     "a basis": (beside(basis="X"), "'basis'"),
-    "an order of bits": (beside(endianness="little"), "--endian little"),
-    "an order of qubits": (beside(qubit_order=[1, 0]), "'qubit_order'"),
+    "an order of entries": (beside(order="x", index_order=[0, 2, 1, 3]), "'index_order'"),
+    "a local dimension": (beside(d=3), "3 levels"),
+    "ququarts": (beside(local_dim=4), "4 levels"),
+    "a spin": (beside(spin=1.5), "4 levels"),
+    "a spin as a fraction": (beside(site_type="S=3/2"), "4 levels"),
+    "an oscillator": (beside(n_max=3), "4 levels"),
+    "a block of momentum": (beside(kblock=0), "'kblock'"),
+    "a basis with a known word": (beside(basis="total spin"), "'basis'"),
+    "a basis in a name": (saved(np.savez, psi_bell_basis=PSI), "'psi_bell_basis'"),
+    "a conjugate": (saved(np.savez, psi_dag=PSI), "'psi_dag'"),
+    "logarithms": (saved(np.savez, log_psi=np.log(PSI)), "'log_psi'"),
+    "magnitudes alone": (saved(np.savez, psi_abs=abs(PSI)), "'psi_abs'"),
+    "phases beside": (saved(np.savez, amplitudes=abs(PSI), phi=np.angle(PSI)), "'phi'"),
+    "a title": ("# Schmidt coefficients\n0.8\n0.6\n", "Schmidt"),
+    "a unit": ("abs,phase (turns)\n0.6,0\n0.8,0.125\n", "turns"),
+    "angles of a circuit": (saved(np.savez, params=[0.3, 1.2, -2, 0.4]), "'params'"),
+    "a flat projector": (PURE.ravel(), "--read-as density"),
     "a bra": (beside(type="bra"), "'type'"),
     "energies": (saved(np.savez, energies=[-1.5, 0.2, 0.3, 2]), "'energies'"),
     "half of an array": ({"re": [0.6, 0], "im": [0, 0.8, 0]}, "'re'"),
@@ -210,9 +234,15 @@ REFUSED = {
     "qutrits by dims": ({"dims": [3, 3], "psi": {"00": 0.6, "11": 0.8}}, "qutrits"),
     "quil": ("DECLARE ro BIT[1]\nH 0\nRZ(pi/4) 0\n", "Quil"),
     "qc": (".v a b\n.i a b\n\nBEGIN\nH a\ntof a b\nEND\n", r"\.qc"),
-    "circuit json": ({"qubits": 2, "circuit": [{"gate": "h", "targets": [0, 1]}]}, "circuit in JSON"),
+    "circuit json": (
+        {"qubits": 2, "circuit": [{"gate": "h", "targets": [0, 1]}]},
+        "circuit in JSON",
+    ),
     "counts": ({"XZ": {"00": 480, "11": 520}, "ZZ": {"00": 9, "01": 7}}, "stabcat robustness"),
-    "counts in a table": ("basis,outcome,count\nX,0,9\nX,1,7\nZ,0,3\nZ,1,8\n", "stabcat robustness"),
+    "counts in a table": (
+        "basis,outcome,count\nX,0,9\nX,1,7\nZ,0,3\nZ,1,8\n",
+        "stabcat robustness",
+    ),
     "a gate": (unitary_group.rvs(4, random_state=0), "--gate"),
     "a real gate": (np.array([[1, 1], [1, -1]]) / 2**0.5, "--gate"),
 }
@@ -277,6 +307,42 @@ def test_a_stated_order_of_bits_is_settled_by_the_user():
     assert is_state(load_target(path, endian="big").state, PSI)
 
 
+@pytest.mark.parametrize("said", [{"endianness": "little"}, {"qubit_order": [1, 0]}])
+def test_a_stated_order_stops_only_those_who_count_qubits(said, caplog):
+    path = stored(beside(**said))
+    assert is_state(load_target(path).state, PSI)
+    assert "--endian little" in caplog.text
+    with pytest.raises(InputError, match="--endian little"):
+        load_target(path, counts_qubits=True)
+
+
+@pytest.mark.parametrize("name", ["params", "gate_output", "hamiltonian_gs", "mps_vector"])
+def test_a_vector_of_norm_one_may_be_named_after_its_origin(name):
+    assert is_state(load_target(stored(saved(np.savez, **{name: PSI}))).state, PSI)
+
+
+@pytest.mark.parametrize(
+    "said", [{"d": 2}, {"d": 4}, {"spin": 0.5}, {"S": 1}, {"J": 1.5}, {"backend": "127 qubits"}]
+)
+def test_keys_that_fit_qubits_are_harmless(said):
+    assert is_state(load_target(stored(beside(**said))).state, PSI)
+
+
+def test_only_a_complex_projector_with_magic_is_doubted():
+    real, stabiliser = load_target("haar-real:2,0").state, np.array([1, 1j]) / np.sqrt(2)
+    for vector in (np.kron(real, real), np.kron(stabiliser, stabiliser.conj())):
+        assert is_state(load_target(vector).state, vector)
+    assert is_state(load_target(PURE.ravel(), read_as="amplitude").state, PURE.ravel())
+    with pytest.raises(InputError, match="--read-as density"):
+        load_stack(np.array([PURE.ravel()] * 3), False, None, None, False)
+
+
+def test_numbered_columns_of_energies_are_no_states():
+    path = stored(csv("h,E0,E1,E2,E3\n", *([h, -2.1, -1.3, 0.4, 3.0] for h in (0.1, 0.2))))
+    with pytest.raises(InputError, match=r"--read-as E0\.\.E3"):
+        load_stack(path, False, None, None, False)
+
+
 def test_a_lazy_adjoint_is_not_its_parent():
     with h5py.File("in.h5", "w") as file:
         file["_refs/a"] = RHO
@@ -303,7 +369,13 @@ def test_repair_takes_the_nearest_density_matrix_and_says_how_far(caplog):
 @pytest.mark.parametrize("side", [2, 4])
 def test_bare_matrices_keep_their_numbers(side):
     gate = unitary_group.rvs(side, random_state=side)
-    for content in (gate, csv(*gate), pairs(gate), {"U": pairs(gate)}, entries("row,col,re,im\n", gate)):
+    for content in (
+        gate,
+        csv(*gate),
+        pairs(gate),
+        {"U": pairs(gate)},
+        entries("row,col,re,im\n", gate),
+    ):
         assert np.allclose(load_numbers(stored(content))[0], gate)
     kraus = np.array([0.6 * np.eye(side), 0.8 * np.eye(side)[::-1]])
     assert np.array_equal(load_numbers(stored({"kraus": kraus.tolist()}))[0], kraus)
@@ -332,7 +404,9 @@ def stack(content, by_column=False):
     return targets, parameters
 
 
-@pytest.mark.parametrize("grid", [GRID, GRID[:, :2], np.einsum("...j,...k->...jk", GRID, GRID.conj())])
+@pytest.mark.parametrize(
+    "grid", [GRID, GRID[:, :2], np.einsum("...j,...k->...jk", GRID, GRID.conj())]
+)
 def test_each_of_two_axes_takes_the_array_of_its_length(grid):
     fields, times = [0.1, 0.2, 0.3, 0.4], [5, 6, 7][: grid.shape[1]]
     targets, found = stack(saved(np.savez, states=grid, h=fields, t=times))

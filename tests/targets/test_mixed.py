@@ -126,7 +126,7 @@ def test_other_matrices_are_refused_with_the_cause(matrix, cause):
         ("robustness ccz --keep 0,1", "from 1"),
         ("robustness ccz --keep 4", "are 1 to 3"),
         ("robustness ccz --keep 1-2", "such as 1,2,5"),
-        ("robustness t^9", "at most 8"),
+        ("robustness haar:9,0", "at most 8"),
         ("robustness t^12 --keep 1,2,3,4,5,6,7,8,9", "at most 8"),
         ("robustness t^25 --keep 1", "at most 24"),
         ("robustness ginibre:15,0 --keep 1", "at most 12"),

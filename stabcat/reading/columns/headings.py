@@ -35,7 +35,7 @@ _NO_STATE = re.compile(
     r"ham|hamiltonians?|unitar(?:y|ies)|gates?|kraus|choi|chi|projectors?|povms?|operators?|ops"
     r"|observables?|witness|energies|(?:eig|eigen|e)val(?:ue)?s?|spectrum|diag|diagonal|times"
     r"|params|parameters|angles|thetas|bloch|stokes|paulis?|expectations?|expvals?|schmidt"
-    r"|correlations?|covariance|wigner|mps|bra|samples|measurements?"
+    r"|correlations?|covariance|wigner|mps|bra|samples|measurements?|singular"
 )
 _ANGLE = re.compile(r"\\?(?:var)?(?:theta|phi|θ|φ)(?![a-z0-9]).*", re.IGNORECASE)
 
@@ -95,12 +95,17 @@ def names_density(name: str) -> bool:
     return any(map(_DENSITY.fullmatch, _words_of(name)))
 
 
+@lru_cache(maxsize=1024)
 def names_no_state(name: str) -> bool:
     """Whether a name says that its numbers are something else, as "energies" and "povm" do."""
     words = _words_of(name)
     is_a_state = any(map(_STATE.fullmatch, words[:1] + words[-1:])) or names_density(name)
     is_a_state &= not re.search("(?i)proj|povm|diag", name)
     return any(map(_NO_STATE.fullmatch, words)) and not is_a_state
+
+
+def names_angles(name: str) -> bool:
+    return bool(_ANGLE.fullmatch(name)) or role_of(name) in ("phase", "degrees", "sign")
 
 
 def names_state(name: str) -> bool:
@@ -123,6 +128,7 @@ def stem_of(name: str) -> str:
     return re.sub(r"(?i)[_./](?:re|real|im|imag)$|^(?:re|real|im|imag)_", "", name)
 
 
+@lru_cache(maxsize=1024)
 def names_weights(heading: str) -> bool:
     """Whether a name says that its numbers are shot counts or probabilities."""
     words = [word for word in _words_of(heading) if not word.startswith("proble")]

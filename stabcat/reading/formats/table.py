@@ -10,7 +10,7 @@ from typing import Any
 from ...errors import InputError
 from ..columns.headings import names_both_parts, role_of
 from ..document import Document, variable_of
-from ..limits import MAX_TITLE_ROWS, quoted
+from ..limits import MAX_TEXT_QUBITS, MAX_TITLE_ROWS, quoted
 from ..source import Source
 from ..tables.delimiters import LINE_BREAK, SPACES, split, split_lines
 from ..tables.grid import table_of
@@ -26,6 +26,7 @@ _SAYS_INTERLEAVED = re.compile(
     r"(?i)interleaved|alternating re|\bre\S{0,9},? im\S{0,9},? re\S{0,9},? im"
 )
 _QUOTED_OVER_LINES = re.compile(r'(?<![^,;\t\n])"(?:[^"]|""){0,2000}+"(?![^,;\t\n])')
+_IMAGINARY = re.compile("(?i)im")
 _NAMES_A_PART = re.compile(r"(?m)^[^\w\n]*+[^\W\d][^0-9\n]{1,60}$")
 
 
@@ -34,10 +35,9 @@ def read(text: str, source: Source) -> Document:
     remarks = comments_in(text)
     if parts := _parts_of(text, source):
         return Document(parts, remarks)
-    opening = opening_of(without_remarks(text)) if not source.each else None
-    bare = _without_matlab_layout(
-        opening.above + opening.rest if opening else without_remarks(text)
-    )
+    bare = without_remarks(text)
+    opening = None if source.each else opening_of(bare)
+    bare = _without_matlab_layout(opening.above + opening.rest if opening else bare)
     first = next(filled_lines(bare), None)
     if first is None:
         raise InputError(f"{source} holds no amplitudes.")
@@ -48,8 +48,9 @@ def read(text: str, source: Source) -> Document:
     if (count := bare.count("\n")) > _MOST_MATRIX_LINES:
         if len(bare) > 1000 * count:
             raise source.fault("has too many rows for a matrix and too many columns for a state")
-        # A quick count, of the lines that start with a number.
-        source.check_written(sum(bare.count(f"\n{k}") for k in "-0123456789"), for_each, "lines")
+        if count > min(source.most_rows, 1 << MAX_TEXT_QUBITS):
+            numeric = sum(bare.count(f"\n{start}") for start in "-0123456789")
+            source.check_written(numeric, for_each, "lines")
     remark = remark_above(text, first[0])
     if not (found := long_table(bare, source, remark)):
         lines = []
@@ -76,7 +77,8 @@ def _with_cells_on_one_line(text: str) -> str:
 
 def _parts_of(text: str, source: Source) -> dict[str, Any] | None:
     """Two blocks of numbers, under lines that call them the real and the imaginary part."""
-    lines = _NAMES_A_PART.finditer(text) if re.search("(?i)im", text) else ()
+    last = max(map(text.rfind, "mM"))
+    lines = _NAMES_A_PART.finditer(text) if _IMAGINARY.search(text, 0, last + 1) else ()
     marks = [
         (line, roles)
         for line in lines

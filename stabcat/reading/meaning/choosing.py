@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...runtime.reporting import note
 from ..columns.headings import (
+    names_angles,
     names_no_state,
     names_state,
     names_weights,
@@ -32,6 +33,7 @@ _NAMES_STATES = re.compile(r"(?i)state|psi|ψ|rho|ρ|vec|ket|ampl|wave|density|t
 _NAMES_LABELS = re.compile(
     r"(?i)bits?_?(strings?)?|basis(_?states)?|labels?|ind(ex|ices)|rows?|cols?|config\w*|occup\w*"
 )
+_NAMES_NO_PROSE = re.compile("(?i)qasm|circuit|backend|device")
 _NAMES_SETTINGS = re.compile("meta|param|config|info|setting|attr|header|system|model|option")
 
 
@@ -72,7 +74,9 @@ def choose(found: Found, source: Source) -> Choice:
     names = [last_name(name), *(step for step in home[-1:] if not names_no_state(step))]
     claims = [claim for step in names for claim in claims_of_name(step)]
     if is_named or source.transcript.format_name == "xlsx":  # a sheet is named after the experiment
-        claims = [claim for claim in claims if claim.kind != "other"]
+        claims = [claim for claim in claims if claim.kind not in ("other", "quantity", "conjugate")]
+    elif len(paths) == 1 and role_of(own) in ("abs", "phase", "degrees"):
+        claims.append(Claim("quantity", False, f"calls its numbers {quoted(own)}"))
     for path in paths:
         claims += [c for key, value in found[path].attributes.items() for c in _claims(key, value)]
     for path, other in beside.items():
@@ -90,9 +94,7 @@ def choose(found: Found, source: Source) -> Choice:
 def _claims(key: str, value: Any) -> list[Claim]:
     claims = [] if isinstance(value, Table) else list(claims_of_key(key, value))
     text = value.ravel()[0] if isinstance(value, np.ndarray) and value.size == 1 else value
-    is_prose = (
-        isinstance(text, str) and re.search("[ ,]", text) and not re.search("(?i)qasm|circuit", key)
-    )
+    is_prose = isinstance(text, str) and re.search("[ ,]", text) and not _NAMES_NO_PROSE.search(key)
     return claims + list(claims_in(text[:2000]) if is_prose else ())
 
 
@@ -178,4 +180,8 @@ def _preferred(likely: list[str], wholes: Wholes) -> list[str]:
     own = [*map(last_name, wholes[first[0]][1])]
     is_named = any(map(names_state, own)) or (part_keys(own) and all(stem_of(n) == n for n in own))
     is_rivalled = any(names_state(last_name(name)) for name in likely if name != first[0])
-    return first if is_named or not is_rivalled else likely
+    is_half = len(own) == 1 and any(
+        names_angles(name) or re.fullmatch(f"{re.escape(own[0])}_?[iI]", name)
+        for name in map(last_name, likely)
+    )
+    return likely if is_half else first if is_named or not is_rivalled else likely

@@ -5,9 +5,12 @@
     density, hint   it is a density matrix; a comment or the file's name mentions one
     side            the number of rows or columns, which a flat matrix would have
     listing         labels, in the order that the entries may have
+    spin            the levels of each site, under a name such as d that may mean something else
     sector          it may list only some of the basis states
     reduced         it is a part of a larger system
-    reversed        its first qubit is the least significant
+    reversed        its qubits, of which the value may be the number, are in another order
+    conjugate       it is a bra
+    quantity        the numbers are something else, such as energies, unless they prove a state
     by columns      a flat matrix runs down its columns
     weights, other  the numbers are probabilities; they are no state in the computational basis
 
@@ -24,10 +27,16 @@ from typing import Any
 
 import numpy as np
 
+from ...runtime.reporting import note
 from ..columns.headings import names_density, names_no_state, names_weights
 from ..columns.labels import are_labels, places_of
 from ..limits import quoted
-from ..normalising import is_normalised, is_state_length, reverse_qubits
+from ..normalising import (
+    is_normalised,
+    is_normalised_to_its_digits,
+    is_state_length,
+    reverse_qubits,
+)
 from ..source import Claim, Source
 
 _UNITS = "(?:qu?bit|spin|site|wire)"
@@ -37,35 +46,53 @@ _KINDS_OF_KEYS = {
     "size": "n|l|systemsize",
     "shape": "shape|(?:subsystem|hilbert|hilbertspace|state|matrix)?(?:dims?|dimensions?)|size",
     "side": "(?:n|num)?(?:rows|cols|columns)",
-    "levels": "(?:local|qudit|site|phys|physical)(?:dims?|dimensions?)|(?:n|num)?levels|radix",
+    "levels": "(?:local|qudit|site|phys|physical|fock|boson)(?:d|dims?|dimensions?|cutoff)"
+    "|(?:n|num)?levels|radix|sps|d(?:loc|local|phys)|nfock",
+    "spin": "d|s|(?:local|site)?spin(?:s|size|length|value)?(?<!spins)|twos|sitetype|cutoff|nmax",
     "type": "(?:data|state|object)?(?:type|kind|format|representation)|repr|quantity|content",
     "basis": "(?:measurement)?basis(?:type|name)?",
     "order": "endian(?:ness)?|(?:bit|qubit|wire|basis|index|storage)?order(?:ing)?"
     "|layout|convention",
     "reversed": "littleendian|reversed?(?:bits|qubits)?",
-    "sector": r"\w*sector|subspace|n(?:um)?(?:up|excitations|particles)|excitations",
+    "sector": r"\w*sector|subspace|n(?:um)?(?:up|excitations|particles|elec\w*)|excitations"
+    "|(?:k|p|z|pz|z[ab])block|totals_?z|sztot(?:al)?",
     "reduced": r"subsystem\w*|keep|kept\w*|traced\w*",
     "density": "isdensity(?:matrix)?",
-    "other": "(?:is)?(?:conjugated?|transposed?|adjoint)|indptr|(?:n|num)?qutrits",
+    "conjugate": "(?:is)?(?:conjugated?|transposed?|adjoint|bra)",
+    "other": "indptr|(?:n|num)?qu(?:tr|d)its",
 }
+_COMPUTATIONAL = re.compile(
+    r"comp\w*|standard|canonical|product|tensor|qubits?|bits?|bitstrings?|binary|full|spins?|s?z+"
+    r"|basis|states?|lexicographic\w*|order\w*|big|little|endian|[lm]sb|first|natural|default|pauli"
+    r"|sigma|s|in|the|of|none|qiskit|up|down|h|v|kron\w*|integer"
+)
+# A vector of norm 1 under such a name is a state that came from one of these.
+_MAKES_STATES = re.compile(r"(?i)param|ham|gate|unitar|measurement|mps")
 _BASES = "x|y|bell|pauli|hadamard|magic|dicke|symmetric|momentum|fourier|energy|eigen|schmidt"
+_BASES += "|fock|coupled|triplet|total spin|coherent|dressed|rotated|symmetry[ -]adapted|gr[ae]y"
 _PHRASES = {
-    "other": rf"qu[td]r?its?\b|\b(?:{_BASES})[ -]?basis|\bspin-1\b(?!/)",
+    "other": rf"qu[td]r?its?\b|ququarts?|\b(?:{_BASES})[ -]?basis|\|j, ?m>"
+    r"|\bspin(?:-[1-9]\b(?!/)|[ -][3579]/2)|\b(?:log|ln)[ (]*(?:psi|ampl)",
+    "conjugate": r"\bbra\(|imag\w* (?:parts? )?first"
+    r"|\b(?:psi|state) (?:conj\w*|dag|dagger|adjoint)$",
     "hint": r"density[ _-]?(?:matri|oper)|\brho\b",
     "sector": r"\b(?:sector|subspace)\b",
     "reduced": r"reduced|\brdm|subsystem|traced|partial trace",
-    "reversed": r"little[ _-]?endian|lsb[ _-]first",
+    "reversed": r"little[ _-]?endian|lsb[ _-]first|qiskit\S* order|0 is the least",
     "by columns": r"col(?:umn)?[ _-](?:major|stack)",
 }
 _COUNT = re.compile(
     r"(?i)(?<![\w.])([0-9]{1,3})[ -](?:qubit|spin|site)s?\b"
-    r"(?![ -](?:gate|rot|op|err|int|corr|dep|and |or ))"
+    r"(?![ -](?:gate|rot|op|err|int|corr|dep|dev|chip|proc|backend|machine|and |or ))"
     r"|(?:\b|_|\bn|\bnum)qubits[ ,;\t]+([0-9]{1,3})\b(?![ ,;.-]*[0-9]| and| to)"
 )
 _LABEL = re.compile(
     r"(?<![\w.:-])(?:[01]{2,24}|[HV]{2,24}|[ud]{2,24}|[↑↓]{2,24})(?![\w:-]|\.[0-9])"
 )
-_SETTING = re.compile(r"""(\w+)["']? ?[=:] ?(\[[][0-9, ]*\]|\([0-9, ]*\)|["']?[\w.+-]+)""")
+_SETTING = re.compile(r"""(\w+)["']? ?[=:] ?(\[[][0-9, ]*\]|\([0-9, ]*\)|["']?[\w.+/-]+)""")
+_SHORT_TITLE = re.compile(
+    r"(?i)\W*(?:[a-z]+ ){0,2}?([a-z]+)(?: (?:coeff\w*|vector|values|parameters))?\W*"
+)
 
 
 @lru_cache(maxsize=1024)
@@ -78,13 +105,20 @@ def claims_of_name(name: str) -> Iterator[Claim]:
     """What the name of the variable or column that holds the numbers says."""
     text = f"calls its numbers {quoted(name)}"
     if names_no_state(name):
-        yield Claim("other", None, text)
+        yield _no_state(name, text)
     elif names_density(name):
         yield Claim("density", None, text)
     elif re.search("(?i)matri|^mat$", name):
         yield Claim("hint", None, text)
-    if re.search(_PHRASES["reduced"], name.replace("_", " "), re.IGNORECASE):
-        yield Claim("reduced", None, text)
+    for kind, phrase in _PHRASES.items() if name else ():
+        if kind != "hint" and re.search(phrase, name.replace("_", " "), re.IGNORECASE):
+            yield Claim(kind, None, text)
+
+
+def _no_state(name: str, text: str) -> Claim:
+    if re.search("(?i)(?<![a-z])(?:bra|choi|chi|proj|povm|kraus|super)", name):
+        return Claim("other", None, text)
+    return Claim("quantity", bool(_MAKES_STATES.search(name)), text)
 
 
 def claims_in(prose: str) -> Iterator[Claim]:
@@ -95,6 +129,9 @@ def claims_in(prose: str) -> Iterator[Claim]:
     for kind, phrase in _PHRASES.items():
         if said := re.search(phrase, prose, re.IGNORECASE):
             yield Claim(kind, None, f"says {quoted(said[0])}")
+    title = _SHORT_TITLE.fullmatch(prose[:80])  # such as "Schmidt coefficients"
+    if title and names_no_state(title[1]) and not _MAKES_STATES.search(title[1]):
+        yield Claim("quantity", False, f"says {quoted(prose)}")
     yield from listing_in(prose)
     for said in _COUNT.finditer(prose):
         yield Claim("qubits", int(said[1] or said[2]), f"says {quoted(said[0])}")
@@ -119,28 +156,48 @@ def claims_of_key(key: str, value: Any) -> Iterator[Claim]:
     numbers = [int(float(e)) for e in entries if re.fullmatch(r"[0-9]{1,18}(\.0*)?", str(e))]
     is_list = len(entries) > 1 or isinstance(value, list | tuple)
     if kind in ("qubits", "order") and len(numbers) > 1 and numbers != sorted(numbers):
-        yield Claim("reversed" if numbers == sorted(numbers)[::-1] else "other", None, text)
+        yield Claim("reversed", len(numbers), text)
     if kind == "qubits" and is_list and re.fullmatch(f"{_UNITS}s", key.lower()):
         yield Claim(kind, len(entries), text)
     elif kind in ("qubits", "size", "side") and len(numbers) == len(entries) == 1:
         yield Claim(kind, numbers[0], text)
     elif kind in ("shape", "levels") and len(numbers) == len(entries):
         yield Claim(kind, [side for side in numbers if side != 1], text)
-    elif kind == "type" and re.search(r"density|^(oper|dm|rho)$", word):
+    elif kind == "spin":
+        yield from (Claim(kind, levels, text) for levels in _levels_of(key, word))
+    elif kind == "type" and re.search(r"density|^(oper|operator-ket|dm|rho)$", word):
         yield Claim("density", None, text)
+        yield from [Claim("by columns", None, text)] * (word == "operator-ket")
     elif kind == "type" and (names_weights(word) or names_no_state(word) or "super" in word):
-        yield Claim("weights" if names_weights(word) else "other", None, text)
-    elif kind == "basis" and re.search("^[a-z]", word) and not _LABEL.match(str(entries[0])):
-        if not re.search("comput|standard|canonical|product|qubit|bit|full|spin|^[s_]*z+$", word):
+        yield Claim("weights", None, text) if names_weights(word) else _no_state(word, text)
+    elif kind == "basis" and re.search("^[a-z+-]", word) and not _LABEL.match(str(entries[0])):
+        words = re.findall(r"[a-z]+|[+-]{2}|\+", word)
+        if word == "pauli" or not all(map(_COMPUTATIONAL.fullmatch, words)):
             yield Claim("other", None, text)
     elif kind == "order" and re.search("little|lsb|least|revers|qiskit", word):
         yield Claim("reversed", None, text)
     elif kind == "order" and re.search("^f$|fortran|^col", word):
         yield Claim("by columns", None, text)
     elif (kind in ("sector", "reduced") and word not in ("none", "full", "false")) or (
-        kind in ("reversed", "density", "other") and word not in ("false", "0", "0.0", "no")
+        kind in ("reversed", "density", "conjugate", "other")
+        and word not in ("false", "0", "0.0", "no")
     ):
         yield Claim(kind, None, text)
+
+
+def _levels_of(key: str, word: str) -> list[int]:
+    """Of one site, if the value could be a local dimension d or a spin, and is not a qubit's."""
+    if not (number := re.fullmatch(r"(?:s=)?([0-9]{1,2}(?:\.[05])?)(/2)?", word)):
+        return []
+    value, name = float(number[1]) / (2 if number[2] else 1), key.lower()
+    levels = value if name in ("d", "cutoff") else value + 1
+    levels += value * bool(re.search("spin|site|^s$", name))
+    is_other = not re.search("spin|site|^d$", name) and levels not in (
+        4,
+        8,
+        16,
+    )  # S is an entropy too
+    return [int(levels)] if levels > 2 and levels.is_integer() and not is_other else []
 
 
 def _flattened(value: Any) -> list[Any]:
@@ -182,14 +239,21 @@ def account_for_claims(state: np.ndarray, source: Source) -> None:
         way_out = f"{way_out}, or " * bool(way_out) + "use --read-as as-written to pass over that"
         raise source.fault(f"{claim.text}, but {why}; {way_out}")
 
-    for claim in source.claimed("other", "weights"):
+    is_complex = bool(state.imag.any())
+    for claim in source.claimed("other", "weights", "quantity", "conjugate"):
+        if claim.kind == "conjugate" and not is_complex:
+            continue
+        is_unit = is_vector and np.count_nonzero(state) > 1 and is_normalised_to_its_digits(state)
+        if claim.kind == "quantity" and is_unit and (claim.value or is_complex):
+            continue
         if claim.kind == "weights" and not source.says("probabilities"):
             refuse(claim, "those lack the phases", "take their roots with --read-as probabilities")
-        if claim.kind == "other" and not source.wants_operators:
+        if claim.kind != "weights" and not source.wants_operators:
             way_out = "give a gate with --gate" * bool(re.search("(?i)unit|gate|kraus", claim.text))
             refuse(claim, "only states of qubits in the computational basis are read", way_out)
     for claim in source.claimed("shape", "levels"):
-        if 3 in claim.value and not (is_state_length(length) and _fits(claim, state)):
+        may_fit = claim.kind == "shape" and is_state_length(length) and _fits(claim, state)
+        if 3 in claim.value and not may_fit:
             refuse(claim, "states of qutrits are not supported")
     if not is_state_length(length):
         return
@@ -202,7 +266,14 @@ def account_for_claims(state: np.ndarray, source: Source) -> None:
             raise source.ambiguous(["interleaved", "amplitude"], f", as it {claim.text}")
         if is_vector or claim.value < n or not source.claimed("reduced"):
             refuse(claim, has, in_sector * (claim.value > n))
-    for claim in source.claimed("shape", "levels"):
+    for claim in source.claimed("spin", "levels"):
+        levels = {claim.value} if claim.kind == "spin" else set(claim.value)
+        # d may be the dimension of the whole space, or the distance of a code.
+        most = length - claim.text.startswith("gives 'd'")
+        is_about_else = claim.kind == "spin" and (is_counted or claim.value > most)
+        if levels - {2} and not is_about_else:
+            refuse(claim, f"sites with {max(levels)} levels are not qubits")
+    for claim in source.claimed("shape"):
         if not _fits(claim, state):
             refuse(claim, has, in_sector * (math.prod(claim.value) > length))
     for claim in source.claimed("size", "sector") if is_vector and not is_counted else ():
@@ -223,18 +294,19 @@ def account_for_claims(state: np.ndarray, source: Source) -> None:
         and places_of(labels) != ([*range(length)], length)
     ):
         refuse(listings[0], "those are not 0...0 to 1...1 in order", "put them in a column of bits")
-    for claim in source.claimed("reversed") if source.endian is None else ():
-        if not np.allclose(state, reverse_qubits(state), rtol=0, atol=1e-15):
-            raise source.fault(
-                f"{claim.text}, which changes the order of its qubits; use --endian little to "
-                "reverse them, or --endian big to keep them as written"
-            )
+    for claim in source.claimed("reversed"):
+        if claim.value not in (None, n) and not source.claimed("reduced"):
+            refuse(claim, "that could reorder its numbers", "give the bit string of each")
+        if source.endian or np.allclose(state, reverse_qubits(state), rtol=0, atol=1e-15):
+            continue
+        way_out = "--endian little reverses them, and --endian big keeps them as written"
+        if source.keeps_idle_qubits:  # no measure depends on the order, but a qubit's number does
+            raise source.fault(f"{claim.text}, which changes the order of its qubits; {way_out}")
+        note(f"{source} {claim.text}, and its qubits were read in the order written; {way_out}.")
 
 
 def _fits(claim: Claim, state: np.ndarray) -> bool:
     sides, length = claim.value, len(state)
-    if claim.kind == "levels":
-        return all(map(is_state_length, sides))
     if len(sides) == 2 and sides[0] == sides[1] and state.shape == (sides[0] ** 2,):
         return is_normalised(state) or sides[0] == 2  # or else it is a flattened operator
     # The shape of the array may include an axis for re and im, or one that counts states.

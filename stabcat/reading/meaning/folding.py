@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...runtime.reporting import note
+from ..columns.headings import names_amplitudes
 from ..entries import Entries, joined
 from ..limits import MAX_NUMBERS
 from ..matrices import has_unit_trace, is_estimate_of_density, looks_like_density
@@ -73,6 +74,8 @@ def hidden_density(entries: Entries, source: Source, told: str | None) -> Entrie
     if source.words or not is_density(matrix) or (is_unit and entries.values.size in sizes):
         return None
     is_hinted = hints_at_a_matrix(len(matrix), source)
+    if is_unit and not is_hinted and names_amplitudes(source.part):
+        return None
     if is_hinted and not is_unit:
         return _noted(matrix, entries, source)
     # A Bell pair that is not normalised is the maximally mixed qubit too, and far more common.
@@ -80,12 +83,26 @@ def hidden_density(entries: Entries, source: Source, told: str | None) -> Entrie
     is_pair = (
         len(values) == 2 and not values[0, 1] and (entries.values.ndim == 1 or values[0, 0] == 0.5)
     )
-    if is_hinted or not (is_unit or is_pair):
+    is_written_out = source.transcript.format_name == "formula"  # by one who sees a vector there
+    is_projector = is_unit and not is_written_out and _is_complex_projector(values)
+    if is_hinted or is_projector or not (is_unit or is_pair):
         readings = {"density": "a density matrix", told: "amplitudes"}
         raise source.ambiguous(readings, ", as its numbers make a Hermitian matrix of trace 1")
-    if values.imag.any():
+    if is_unit and not _has_equal_entries(values) and np.allclose(values, values.conj().T):
         source.note_reading(told, "density")
     return None
+
+
+def _is_complex_projector(matrix: np.ndarray) -> bool:
+    """As amplitudes, it is a state beside its conjugate, which is rare. Two real copies are not."""
+    skew, phases = np.abs(matrix - matrix.conj().T).max(), np.abs(matrix.imag).max()
+    return bool(phases > 1e-6 and skew < 1e-4 * phases and not _has_equal_entries(matrix))
+
+
+def _has_equal_entries(matrix: np.ndarray) -> bool:
+    """But for zeros and powers of i, as the amplitudes of a stabiliser state are."""
+    powers = (matrix / np.abs(matrix).max()) ** 4
+    return bool((np.minimum(np.abs(powers - 1), np.abs(matrix)) < 1e-6).all())
 
 
 def _as_said(entries: Entries, source: Source, told: str | None) -> Entries | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,6 +20,10 @@ from .doubts import check_no_outcomes, check_one_state, check_parts, vector_or_d
 from .folding import is_density
 from .headers import are_distinct, is_complete, is_telling, qubit_labels, roles_by_header
 from .placing import matrix_of, placed
+
+_RESCALED = re.compile(
+    r"(?i)(?<![a-z])(?:log|ln|db|turns?|cycles?|revs?|mrad|conj\w*|percent)(?![a-z])|%|1e-?[0-9]|10\^"
+)
 
 
 def read_columns(columns: list[Column], header: list[str] | None, source: Source) -> Entries:
@@ -70,6 +75,11 @@ def _claims_of(
     if header and sum(column.is_whole for column in skipped) > 1:
         yield Claim("hint", None, "has two columns of indices")
     for role, column, heading in zip(roles, columns, header or [""] * len(roles), strict=True):
+        if role not in (*LABEL_WORDS, "skip") and not source.words and _RESCALED.search(heading):
+            raise source.fault(
+                f"has a scale or unit in the heading {quoted(heading)}; convert that column, or "
+                f"take it as it stands with --read-as {','.join(roles)}"
+            )
         if role in LABEL_WORDS:  # such as rho01
             yield from (
                 claim for claim in claims_of_name(column.head[0]) if claim.kind == "density"

@@ -127,7 +127,9 @@ def of_one_kind(stack: Stack) -> Stack:
         mixed = [s for s in sample if not is_normalised_to_its_digits(s.values)]
         if is_square or not all(is_density(folded(s)) for s in sample[:_STATES_TO_JUDGE_BY]):
             return stack
-        if not any(hidden_density(state, source, "flat") for state in mixed):
+        alone, pure = replace(source, each=""), sample[:_STATES_TO_JUDGE_BY]
+        doubtful = mixed or [state for state in pure if state.values.imag.any()] or pure[-1:]
+        if not any(hidden_density(state, alone, "flat") for state in doubtful):
             return stack
     return stack._replace(source=source.hearing([Claim("density", None, "holds density matrices")]))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..columns.headings import role_of
+from ..columns.headings import names_weights, role_of
 from ..columns.labels import are_paulis
 from ..document import Column, Document, Table, Variable, variable_of
 from ..entries import Entries, entries_of, is_complex_record, joined
@@ -60,8 +61,21 @@ def numbers_in(document: Document, source: Source) -> np.ndarray:
     return state_in(value, source)
 
 
+def is_unit_vector(array: np.ndarray, source: Source) -> bool:
+    """Whether the numbers have norm 1 and nothing calls for a second look, as in most scans."""
+    if array.ndim != 1 or source.words or source.claims or source.wants_operators:
+        return False
+    if not 1 < len(array) <= 4096 or not abs(np.vdot(array, array) - 1) < 1e-6:
+        return False
+    trace = sum(array[:: math.isqrt(len(array)) + 1].tolist())  # if it were a flat matrix
+    return abs(trace - 1) > 0.01 and not (source.part and names_weights(source.part))
+
+
 def state_in(value: Any, source: Source) -> np.ndarray:
     """The numbers for one entry of a stack. How they were written goes into the transcript."""
+    if isinstance(value, Entries) and is_unit_vector(value.values, source):
+        source.transcript.written = value.written
+        return value.values
     if isinstance(value, Table):
         source = source.hearing(claim for title in value.titles for claim in claims_in(title))
     if isinstance(value, str):

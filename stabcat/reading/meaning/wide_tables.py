@@ -29,6 +29,9 @@ _PART = re.compile(
     re.IGNORECASE,
 )
 _DIGITS = re.compile(r"[0-9]{1,24}")
+_HEADS_AMPLITUDES = re.compile(
+    r"(?i)(?:[acv]|re|(?:amp|alpha|coef|psi|ψ|state|var|col|prob)\w*)?[\W\d_]*"
+)
 _ROWS_TO_JUDGE_BY = 200
 _MOST_COLUMNS_BESIDE = 64
 
@@ -197,6 +200,14 @@ class _WideTable:
         is_unmistakable = len(families) == 1 and (
             len(families[0].real + families[0].imaginary) > 2 or len(self.columns) == 2
         )
+        if is_unmistakable and not families[0].imaginary:  # E0 to E3 are more likely energies
+            places = families[0].real
+            is_unmistakable = bool(
+                self.source.words
+                or _HEADS_AMPLITUDES.fullmatch(self.header[places[0]])
+                or not _DIGITS.search(self.header[places[0]])
+                or np.nan_to_num(self.numbers[:, places].imag).any()
+            )
         # Such as theta1 and theta2 are numbered too.
         likely = [family for family in families if is_unmistakable or self._are_states(family)]
         if numbered and not likely and not whole:

@@ -25,6 +25,7 @@ LINE_BREAK = "\ue000"  # stands for one inside a quoted cell
 
 _QUOTED_OR_BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|\|[^|>,;]{1,60}>')
 _BRACKET = re.compile(r"[()\[\]{}]")
+_BRACKETED_NUMBER = re.compile(r"\([-+0-9.ej]*\)")
 _SPACED_OPERATOR = re.compile(r" ?([+-]) | ?([*/^]) ?")
 _SPACED_UNIT = re.compile(
     r"(?<=[0-9.)\]])([+-][0-9.]+(?:(?:[eE]|\*\^)[+-]?[0-9]+)?) +(?=(?i:im|[ij])\b)"
@@ -95,7 +96,9 @@ def split(text: str, delimiter: str) -> list[str]:
     if '"' in text:
         with suppress(csv.Error):  # a cell past its limit is past ours too
             pieces = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    return [_trimmed(cell) for cell in _with_brackets_whole(pieces, delimiter)]
+    if _BRACKET.search(_BRACKETED_NUMBER.sub("", text) if delimiter in ",;\t " else text):
+        pieces = _with_brackets_whole(pieces, delimiter)
+    return [*map(_trimmed if "'" in text or '"' in text else str.strip, pieces)]
 
 
 def _with_brackets_whole(pieces: list[str], delimiter: str) -> list[str]:

@@ -73,7 +73,7 @@ def with_unix_line_ends(text: str) -> str:
 def comments_in(text: str) -> list[str]:
     """Those near the start or the end."""
     ends = text if len(text) < 40_000 else f"{text[:20_000]}\n{text[-20_000:]}"
-    lines = [match[0] for match in _COMMENT.finditer(ends) if not match["quoted"]]
+    lines = [m[0] for m in _COMMENT.finditer(ends, 0, _end_of_comments(ends)) if not m["quoted"]]
     return lines + _BLOCK_COMMENT.findall(ends)
 
 
@@ -121,21 +121,25 @@ def plain(text: str) -> str:
 def without_remarks(text: str) -> str:
     """The text without comments, or what a console shows around the numbers."""
     text = _without_comments(text)
-    if "\\\n" in text or "\n>" in text:
+    if "\\" in text or ">" in text:
         text = _CONTINUED.sub("", text)
     return _CONSOLE_LINE.sub("", text) if any(mark in text for mark in ">*:") else text
 
 
 def _without_comments(text: str) -> str:
     """The text without comments or Markdown's code fences. Lines keep their numbers."""
-    if "(*" in text or "/*" in text:
+    if "*" in text:
         text = _BLOCK_COMMENT.sub(_blanked, text)
-    text = _CODE_FENCE.sub("", text) if "```" in text else text
-    # A long table has its comments at the top, and the pattern is slow.
-    if (end := max(map(text.rfind, "#%/!"))) < 0:
-        return text
-    end = len(text) if (end := text.find("\n", end + 1)) < 0 else end
+    text = _CODE_FENCE.sub("", text) if "`" in text else text
+    end = _end_of_comments(text)
     return _COMMENT.sub(r"\g<quoted>", text[:end]) + text[end:]
+
+
+def _end_of_comments(text: str) -> int:
+    """A long table has its comments at the top, and their pattern is slow."""
+    if (last := max(map(text.rfind, "#%/!"))) < 0:
+        return 0
+    return len(text) if (end := text.find("\n", last + 1)) < 0 else end
 
 
 def _blanked(comment: re.Match[str]) -> str:
