@@ -87,12 +87,14 @@ def find_structure(
     *,
     splits_large: bool = True,
     symmetric_from: int = SMALL_FACTOR + 1,
+    hidden: bool = True,
 ) -> Structure:
     """Remove stabilising Paulis, split what is left into factors, and find their symmetries.
 
     Each of these may move the unit vector by about the tolerance. Without `splits_large`, a
     product with two large factors stays whole. Factors of fewer than `symmetric_from` qubits get
-    the trivial group. Structure that a Clifford hides is found too, if it holds to rounding.
+    the trivial group. With `hidden`, structure that a Clifford hides is found too, if it holds to
+    rounding.
 
     >>> find_structure(np.kron(np.eye(4)[1], np.arange(16.0) ** 2)).describe()
     {'qubits_removed': 2, 'factor_qubits': [4], 'real': True, 'symmetries': 1}
@@ -101,7 +103,7 @@ def find_structure(
     shown = _shown_structure(vector, *options)
     sought_from = max(_HIDING_QUBITS, symmetric_from)
     parts = zip(shown.factors, shown.groups, strict=True)
-    if not any(_may_hide(part, group, sought_from) for part, group in parts):
+    if not hidden or not any(_may_hide(part, group, sought_from) for part, group in parts):
         return shown
     from .frames import revealing_frame
 

@@ -60,7 +60,11 @@ class ExtentProblem:
         # The master shares its products among our threads, against which BLAS's would spin.
         with ONE_BLAS_THREAD, progress("Extent") as report:
             while not tried or not (bounds.meet or self.deadline.expired):
-                structure = find_structure(self.target, tolerance, splits_large=splits)
+                # The search for hidden structure cannot be cut short, so it needs time to spare.
+                hidden = self.deadline.remaining > len(self.target) / 100
+                structure = find_structure(
+                    self.target, tolerance, splits_large=splits, hidden=hidden
+                )
                 if structure.describe() not in tried:
                     if tolerance < _NEARLY and len(self.target) >= _SLOW_LENGTH:
                         _offer_wider_gap(bounds.gap)

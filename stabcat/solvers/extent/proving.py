@@ -107,7 +107,7 @@ class Prover:
         space = self.space
         if space.n < _SIMPLIFIED_QUBITS or is_symmetric(witness, ROUNDING):
             return
-        structure = find_structure(witness, _NEARLY)
+        structure = find_structure(witness, _NEARLY, hidden=False)
         (factor, *others), (group, *_) = structure.factors, structure.groups
         smaller = others or factor.nbytes < witness.nbytes
         if not smaller and group.order <= 2 * space.group.order:
