@@ -101,7 +101,8 @@ def names_no_state(name: str) -> bool:
     words = _words_of(name)
     is_a_state = any(map(_STATE.fullmatch, words[:1] + words[-1:])) or names_density(name)
     is_a_state &= not re.search("(?i)proj|povm|diag", name)
-    return any(map(_NO_STATE.fullmatch, words)) and not is_a_state
+    is_measured = re.fullmatch("(?i)energy|fidelity|entropy|magneti[sz]ation", name)
+    return bool(is_measured) or (any(map(_NO_STATE.fullmatch, words)) and not is_a_state)
 
 
 def names_angles(name: str) -> bool:

@@ -14,7 +14,7 @@ from ..limits import MAX_NUMBERS
 from ..matrices import has_unit_trace, is_estimate_of_density, looks_like_density
 from ..normalising import is_normalised_to_its_digits, is_state_length, rescaled
 from ..source import Source
-from .claims import hints_at_a_matrix, states_a_matrix
+from .accounting import hints_at_a_matrix, states_a_matrix
 
 
 def _foldings(entries: Entries) -> Iterator[Entries]:

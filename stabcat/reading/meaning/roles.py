@@ -15,7 +15,8 @@ from ..limits import quoted
 from ..matrices import density_matrix
 from ..normalising import is_normalised
 from ..source import LABEL_WORDS, Claim, Source
-from .claims import account_for_claims, claims_of_key, claims_of_name, listing_in
+from .accounting import account_for_claims
+from .claims import claims_of_key, claims_of_name, listing_in
 from .doubts import check_no_outcomes, check_one_state, check_parts, vector_or_density
 from .folding import is_density
 from .headers import are_distinct, is_complete, is_telling, qubit_labels, roles_by_header
@@ -87,6 +88,8 @@ def _claims_of(
         elif role == "skip" and len(set(column.head)) == 1:
             yield from claims_of_key(heading, column.head[0])
         elif role == "skip" and header and not set(roles) & set(LABEL_WORDS):
+            if heading.lower() in ("t", "time") and are_distinct([column]):
+                yield Claim("quantity", True, f"has a time, {quoted(heading)}, for each row")
             yield from listing_in(" ".join(column.cells))
         elif role not in ("skip", "abs") and not source.names:  # beside a phase, rho is a radius
             yield from claims_of_name(heading)

@@ -20,8 +20,9 @@ from ..source import LABEL_WORDS, Source
 from ..text.arithmetic import FormulaError, Ket
 from ..text.decoding import plain
 from ..text.formulas import evaluate
+from .accounting import account_for_claims
 from .choosing import Choice, choose
-from .claims import account_for_claims, claims_in, claims_of_key, claims_of_name, kind_of_key
+from .claims import claims_in, claims_of_key, claims_of_name, kind_of_key
 from .doubts import check_no_outcomes
 from .headers import are_distinct, could_label
 from .parameters import Stack, note_choice
