@@ -12,11 +12,14 @@ from functools import partial
 from math import inf
 from typing import Any, cast
 
+import numpy as np
+
 from ..errors import InputError
 from ..quantities.measures import MEASURES
 from ..quantities.registry import quantity_named
 from ..quantities.robustness import Robustness
 from ..reading.limits import quoted
+from ..reading.normalising import norm, rounding_of
 from ..result_store.result import Result
 from ..runtime.deadline import Deadline
 from ..targets.frames import frame_in
@@ -32,6 +35,9 @@ _PURE, _MIXED = ("nullity", "extent", "robustness"), ("generalised_robustness", 
 _OF_THE_STORE = ("fresh", "save", "threads", "home", "db")
 _OF_THE_TARGET = (*_OF_THE_STORE, "scheduler", "project", "label", "parameters")
 _LEAST_SECONDS = 0.1
+# A value must pass the copies' by this share, lest an angle such as 0.7854 "prove" one more.
+_LEAST_MARGIN = 1e-3
+_SHARE_PER_DISTANCE = 3  # by which a measure moves with its state: an allowance, not a bound
 
 
 @dataclass(frozen=True)
@@ -92,9 +98,9 @@ def find_cost(given: Any, time_limit: float | None, options: Options) -> Cost:
             size = int(results[0].lower) if measure == "nullity" else size
             if not frame_in(target.transcript):  # so that a note on a circuit comes only once
                 target = replace(target, transcript=None)
-    bounds, best = [], dict.fromkeys(QUBITS, 0)
+    bounds, best, margin = [], dict.fromkeys(QUBITS, 0), _margin(read)
     for result in results:
-        bounds.append(bound := _bound(result, best, clock, options))
+        bounds.append(bound := _bound(result, margin, best, clock, options))
         best = {"t": max(best["t"], bound.t), "ccz": max(best["ccz"], bound.ccz)}
     missing = tuple(name for name in measures if name not in [bound.measure for bound in bounds])
     about = missing, target.gate, _own_counts(read)
@@ -135,13 +141,26 @@ def _solved(
     return cast(Result, compute(cast(Any, quantity_named(measure))(**settings), state, kept))
 
 
-def _bound(result: Result, best: dict[str, int], clock: Deadline, options: Options) -> CostBound:
+def _margin(read: Target) -> float:
+    """The share of a measure that may be owed to the rounding of the input's entries."""
+    numbers = read.transcript.numbers if read.transcript else None
+    # Whole numbers, halves and so on mean what they say.
+    if numbers is None or np.abs(numbers * 64 - (numbers * 64).round()).max() < 1e-10:
+        return _LEAST_MARGIN
+    rounded = np.count_nonzero(numbers.real) + np.count_nonzero(numbers.imag)
+    # Entries that are all tiny show no decimals, so they are taken to be no coarser than a state's.
+    distance = rounding_of(numbers) * np.sqrt(rounded) / max(norm(numbers.ravel()), 1)
+    return _LEAST_MARGIN + _SHARE_PER_DISTANCE * float(distance)
+
+
+def _bound(
+    result: Result, margin: float, best: dict[str, int], clock: Deadline, options: Options
+) -> CostBound:
     # For a pure state, such as a resource, the generalised robustness is the extent.
     measure = "extent" if result.quantity == "generalised_robustness" else result.quantity
     upper_bound = partial(_resource_bound, measure, clock, options)
-    needed = {
-        name: copies_needed(result.lower, measure, name, upper_bound, best[name]) for name in QUBITS
-    }
+    lower = result.lower if measure == "nullity" else result.lower / (1 + margin)
+    needed = {name: copies_needed(lower, measure, name, upper_bound, best[name]) for name in QUBITS}
     numbers = result.value, result.lower, result.upper, result.certified
     counts = needed["t"].copies, needed["ccz"].copies
     one_fewer = {name: each.short for name, each in needed.items()}

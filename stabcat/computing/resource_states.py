@@ -10,9 +10,6 @@ from ..quantities.measures import MEASURES
 
 # By the name of the state.
 QUBITS = {"t": 1, "ccz": 3}
-# A value must pass the copies' by this share. Otherwise rounding the amplitudes of t^3 to a few
-# digits could "prove" that it takes four T states.
-MARGIN = 1e-3
 
 
 class Needed(NamedTuple):
@@ -54,9 +51,9 @@ def copies_needed(
 def _fewest(lower: float, measure: str, solved: list[float]) -> Needed:
     """A product's measure is at most the product of its parts', or for the nullity their sum."""
     is_whole = measure == "nullity"
-    combined, goal = (add, lower) if is_whole else (mul, lower / (1 + MARGIN))
+    combined = add if is_whole else mul
     uppers: list[float] = [0 if is_whole else 1.0]
-    while uppers[-1] < goal:
+    while uppers[-1] < lower:
         k = len(uppers)
         splits = [combined(uppers[part], uppers[k - part]) for part in range(1, k)]
         uppers.append(min(splits + solved[k - 1 : k]))

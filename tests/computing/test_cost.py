@@ -46,6 +46,17 @@ def test_rounded_amplitudes_prove_no_extra_copy():
     assert stabcat.cost(tilted).t == 2
 
 
+@pytest.mark.parametrize("digits", [2, 3])
+def test_few_digits_prove_no_extra_copy_in_any_global_phase(digits):
+    t = np.array([1, np.exp(0.25j * np.pi)])
+    for phase in np.exp(0.3j * np.arange(3)):
+        state, gate = np.kron(np.kron(t, t), t) * phase / 8**0.5, np.diag(np.kron(t, t)) * phase
+        assert stabcat.cost(state.round(digits)).t == 3
+        assert stabcat.cost(gate.round(digits), gate=True).t == 2
+    ccz = np.array([1] * 7 + [-1]) / 8**0.5
+    assert stabcat.cost(ccz.round(digits)).t == 4
+
+
 @pytest.mark.parametrize("rounds", [1, pytest.param(10, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("qubits", "gate", "kind", "most"), [(2, "t", "t", 5), (3, "t", "t", 3), (3, "ccx", "ccz", 1)]
