@@ -27,6 +27,7 @@ from ..runtime.deadline import check_time_limit
 from ..stabiliser.amplitudes import amplitude_rows, identify_rows
 from ..stabiliser.counting import MAX_QUBITS
 from ..targets.gates.choi import FORMS, Choi, is_diagonal
+from ..targets.gates.noise import noises_among
 from ..targets.target import Kind, Target
 from .quantity import Proved, Quantity, Resources
 from .settings import check_gap, check_method, saved_gap, tightest
@@ -68,9 +69,10 @@ class GateExtent(Quantity):
 
         subject, k = quoted(read.given, 200), read.n
         if steps or read.kind is Kind.CHANNEL:
+            noises_among(steps)  # refuses --keep, which the robustness would not take either
             fault = f"{subject} is a channel of {len(read.state)} Kraus matrices"
             raise InputError(
-                f"{'--keep and --noise make a channel' if steps else fault}, but the gate extent "
+                f"{'--noise makes a channel' if steps else fault}, but the gate extent "
                 "is for unitary gates; use `stabcat robustness --gate`."
             )
         if k > MAX_QUBITS // 2 and not is_diagonal(read.state):  # its Choi state is too wide

@@ -4,6 +4,7 @@ import cirq
 import numpy as np
 import pytest
 import qutip
+import stim
 from qiskit import QuantumCircuit, quantum_info
 from qiskit.circuit import Parameter, library
 
@@ -86,6 +87,14 @@ def test_each_librarys_first_qubit_is_qubit_1():
     assert not np.allclose(choi_of(operator.data), expected)
 
 
+def test_a_moment_and_a_tableau_are_gates():
+    moment = cirq.Moment(cirq.H(QUBITS[1]), cirq.T(QUBITS[0]))
+    assert np.allclose(choi_of(moment), choi_of("t*h"))
+    circuit = stim.Circuit("H 0\nS 1\nCX 0 1\nSQRT_X 1")
+    for given, same in ((circuit.to_tableau(), circuit), (stim.PauliString("XY"), "x*y")):
+        assert abs(np.vdot(choi_of(given), choi_of(same))) == pytest.approx(1, abs=1e-14)
+
+
 def test_a_circuit_is_read_as_its_unitary(tmp_path):
     circuit = QuantumCircuit(2)
     circuit.ch(0, 1)
@@ -125,6 +134,8 @@ def test_rounded_entries_are_accepted_with_a_note(caplog):
         (np.diag([1, 0.9]), "not unitary.*0.9"),
         (np.array([np.eye(2), np.diag([0, 0.5])]), "keep the trace.*1.25"),
         (np.eye(3), "3"),
+        (quantum_info.Choi(library.TGate()).data, "Choi matrix"),
+        (quantum_info.Kraus(list(np.eye(4).reshape(2, 2, 4))), "4 dimensions to 2"),
         (np.diag([1, np.nan]), "NaN|finite"),
         ("c10z", "11 qubits"),
         ("t^11", "11 qubits"),

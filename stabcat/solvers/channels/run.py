@@ -46,7 +46,7 @@ class _Pricer:
         self, dual: np.ndarray, floor: float, limit: int, tell: Callable[[str], None]
     ) -> Candidates:
         """The best states of either sign and any block, with a bound on all if the passes end."""
-        tell("exact pass")
+        tell("exhaustive search")
         weights = [self._by_block(side) for side in self._space.weights(dual)]
         rules = {"both_signs": False, "real": self._space.real, "symmetric": self._space.symmetric}
         lists: list[tuple[Found, int, Embedding]] = []

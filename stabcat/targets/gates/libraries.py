@@ -37,21 +37,29 @@ def _check_wires(dimensions: Any, subject: str, most: int = MAX_MATRIX_QUBITS) -
         raise too_many_qubits(subject, len(dimensions), most)
 
 
+def _qiskit_wires(value: Any, subject: str) -> Any:
+    if value.num_qubits is not None:
+        return [2] * value.num_qubits
+    if value.dim[0] != value.dim[1]:
+        raise InputError(
+            f"{subject} takes {value.dim[0]} dimensions to {value.dim[1]}, but a gate or a channel "
+            "must keep its number of qubits."
+        )
+    # Qiskit counts no qubits in a wire of four dimensions, or any other but two.
+    return value.input_dims()
+
+
 def _qiskit_gate(value: Any, subject: str) -> np.ndarray:
     from qiskit.quantum_info import Operator
 
-    _check_wires([2] * value.num_qubits if value.num_qubits is not None else value.dim, subject)
+    _check_wires(_qiskit_wires(value, subject), subject)
     return reverse_qubits(Operator(value).data)
 
 
 def _qiskit_channel(value: Any, subject: str) -> np.ndarray:
     from qiskit.quantum_info import Choi, Kraus
 
-    _check_wires(
-        [2] * value.num_qubits if value.num_qubits is not None else value.dim,
-        subject,
-        _MOST_CHANNEL_QUBITS,
-    )
+    _check_wires(_qiskit_wires(value, subject), subject, _MOST_CHANNEL_QUBITS)
     if is_a(value, "qiskit", "Kraus") and isinstance(value.data, list):
         stack = Kraus(value).data
     else:
@@ -73,6 +81,8 @@ def _kraus_of(choi: np.ndarray, subject: str) -> np.ndarray:
 def _cirq(value: Any, subject: str) -> Any:
     import cirq
 
+    if isinstance(value, cirq.Moment):
+        value = cirq.Circuit(value)
     if names := sorted(cirq.parameter_names(value)):
         raise InputError(f"{subject} has the parameter {quoted(names[0])}; give it a value first.")
     _check_wires(cirq.qid_shape(value), subject)
@@ -80,6 +90,15 @@ def _cirq(value: Any, subject: str) -> Any:
         return cirq.unitary(value)
     _check_wires(cirq.qid_shape(value), subject, _MOST_CHANNEL_QUBITS)
     return cirq.kraus(value)
+
+
+def _stim(value: Any, subject: str) -> np.ndarray:
+    """Stim gives single precision, but all the nonzero entries of a Clifford have one size."""
+    _check_wires([2] * len(value), subject)
+    matrix = value.to_unitary_matrix(endian="big").astype(complex)
+    eighths = np.rint(np.angle(matrix) * 4 / np.pi)
+    support = np.abs(matrix) > np.abs(matrix).max() / 2
+    return support * np.exp(0.25j * np.pi * eighths) / np.sqrt(support[0].sum())
 
 
 def _qutip(value: Any, subject: str) -> np.ndarray:
@@ -100,5 +119,6 @@ _READERS: dict[tuple[str, ...], Callable[[Any, str], Any]] = {
         error.to_quantumchannel(), subject
     ),
     ("cirq", "Gate", "Operation", "Moment"): _cirq,
+    ("stim", "Tableau", "PauliString"): _stim,
     ("qutip", "Qobj"): _qutip,
 }

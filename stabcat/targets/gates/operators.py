@@ -86,7 +86,13 @@ def _not_an_isometry(stack: np.ndarray, size: float, is_multiple: bool, subject:
         )
     if not way_out and abs(stack[0].trace() - 1) < TOLERANCE:
         way_out = "; for a density matrix, leave out --gate"
+    elif not way_out and len(stack[0]) > 2 and _has_choi_trace(stack[0]):
+        way_out = "; for a Choi matrix, give the channel's Kraus matrices instead"
     return InputError(
         f"{subject} is not unitary: it has the singular value {size:.4g}, but all must be 1, "
         f"within {TOLERANCE}{way_out}."
     )
+
+
+def _has_choi_trace(matrix: np.ndarray) -> bool:
+    return bool(abs(matrix.trace() / np.sqrt(len(matrix)) - 1) < TOLERANCE)
