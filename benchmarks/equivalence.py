@@ -19,11 +19,13 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-import stim
 from measuring import command_cost, print_header, print_row, scratch_home
 
 import stabcat
 from stabcat.result_store.store import ResultStore
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from oracles import random_clifford_image
 
 _STORED = 100_000
 _GATES = [qubits for size in (1, 2, 3) for qubits in combinations(range(4), size)]
@@ -41,10 +43,7 @@ def random_states(count: int, n: int, seed: int) -> np.ndarray:
 
 
 def hidden(vector: np.ndarray) -> np.ndarray:
-    """Under one of Stim's random Cliffords, whose float32 entries are first made exact."""
-    unitary = stim.Tableau.random(len(vector).bit_length() - 1).to_unitary_matrix(endian="big")
-    image = np.round(unitary / unitary.flat[np.abs(unitary).argmax()]).astype(complex) @ vector
-    return image / np.linalg.norm(image)
+    return random_clifford_image(vector, seed=1)
 
 
 def families(n: int) -> Iterator[tuple[str, np.ndarray]]:

@@ -27,7 +27,7 @@ def names_of(summary: Summary) -> Names:
     """
     own = {"label": summary.label, "n": summary.n, **_names_in(summary)}
     own |= {"project": summary.project, "quantity": summary.quantity, "circuit": summary.circuit}
-    own |= {"gate": summary.gate and summary.gate.get("form"), **defining_settings(summary)}
+    own |= {"gate": (summary.gate or {}).get("form"), **defining_settings(summary)}
     names: Names = dict(summary.parameters)
     for name, value in own.items():
         if value is not None and not (name == "noise" and names.get(name) == value):

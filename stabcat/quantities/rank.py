@@ -132,7 +132,7 @@ class Rank(Quantity):
         share = np.log2(len(smaller)) / np.log2(len(smaller) * len(larger))
 
         def searched(part: np.ndarray, goal: float | None, deadline: Deadline) -> Decomposition:
-            own = replace(self, target=goal and max(int(goal + 1e-9), 1))
+            own = replace(self, target=max(int(goal + 1e-9), 1) if goal else None)
             means = replace(resources, deadline=deadline)
             return own._search(Target.of(part, "a factor", ""), means).decomposition
 
