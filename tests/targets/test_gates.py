@@ -8,6 +8,7 @@ import stim
 from qiskit import QuantumCircuit, quantum_info
 from qiskit.circuit import Parameter, library
 
+import stabcat
 from stabcat.errors import InputError
 from stabcat.targets.gates.choi import Choi
 from stabcat.targets.gates.loading import load_gate
@@ -154,3 +155,15 @@ def test_rounded_entries_are_accepted_with_a_note(caplog):
 def test_bad_input_gets_a_sentence(given, words):
     with pytest.raises(InputError, match=words):
         load_gate(given)
+
+
+def test_a_channel_that_is_given_as_a_state_is_pointed_to_the_flag(caplog):
+    stack = np.array([np.diag([1, 0.8]), [[0, 0.6j], [0, 0]]])
+    channel = quantum_info.Kraus(list(stack))
+    for kind in (quantum_info.Kraus, quantum_info.SuperOp):
+        with pytest.raises(stabcat.InputError, match="--gate"):
+            stabcat.load_state(kind(channel))
+    for given in (stack, quantum_info.Choi(channel)):
+        caplog.clear()
+        stabcat.fidelity(given)
+        assert "--gate" in caplog.text

@@ -32,8 +32,8 @@ def feedback(source: Source) -> InputError:
 
 def noisy(source: Source, channel: str) -> InputError:
     return InputError(
-        f"{source} adds noise ({channel}), so it prepares no single state; "
-        "give the circuit without its noise."
+        f"{source} adds noise ({channel}), so it is no single state or gate; "
+        "give the circuit without its noise, and add that with --noise."
     )
 
 

@@ -82,6 +82,8 @@ def read_array(entries: Entries, source: Source, pairs_are_usual: bool = False) 
             return as_density(pairs, source)
     if matrix := hidden_density(entries, source, told):
         return as_density(matrix, source)
+    if array.ndim == 3 and array.shape[1] == array.shape[2] and _keeps_the_trace(array):
+        note(f"{source} could be the Kraus matrices of a channel; for that, use --gate.")
     if is_tensor:
         note(f"Read {source} as a tensor with an axis for each of {array.ndim} qubits.")
         return vector_or_density(entries.shaped(-1), source)
@@ -166,6 +168,11 @@ def _operators(entries: Entries, source: Source) -> Entries:
     side = math.isqrt(entries.values.size)
     is_flat = source.uses("flat") or source.says("interleaved")
     return entries.shaped(side, side) if is_flat and side**2 == entries.values.size else entries
+
+
+def _keeps_the_trace(stack: np.ndarray) -> bool:
+    tall = stack.reshape(-1, stack.shape[2])
+    return bool(np.allclose(tall.conj().T @ tall, np.eye(stack.shape[2]), atol=0.04))
 
 
 def _are_real_kraus(array: np.ndarray, source: Source) -> bool:

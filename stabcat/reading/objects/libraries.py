@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...runtime.reporting import note
 from ..document import dense
 from ..generators import generators_in, is_pauli_list
 from ..limits import MAX_DENSITY_QUBITS, too_many_qubits
@@ -20,6 +21,7 @@ from .classes import is_a
 _IN_A_CIRCUIT = "is a gate or an operator, not a state; give a circuit that applies it, or --gate"
 _NOT_STATES = {
     ("qiskit", "Instruction", "AnnotatedOperation", "Pauli", "SparsePauliOp"): _IN_A_CIRCUIT,
+    ("qiskit", "Kraus", "SuperOp", "PTM", "Chi", "Stinespring"): "is a channel; use --gate",
     ("cirq", "Gate", "Operation", "Moment", "PauliSum"): _IN_A_CIRCUIT,
     ("stim", "CircuitInstruction", "CircuitRepeatBlock", "GateData"): _IN_A_CIRCUIT,
     (
@@ -46,6 +48,8 @@ def state_with_own_order(value: Any, source: Source) -> np.ndarray | None:
     for classes, fault in _NOT_STATES.items():
         if is_a(value, *classes):
             raise InputError(f"{source} {fault}.")
+    if is_a(value, "qiskit", "Choi"):
+        note(f"Read {source} as a state; for the channel itself, use --gate.")
     return _generators(value)
 
 
