@@ -111,7 +111,7 @@ def _is_about_the_same(result: Result, given: dict[str, Any]) -> bool:
     """A matrix needs its own warning, and a circuit's own name counts as a label does."""
     if given.get("circuit") and result.provenance.get("circuit") != storable(given["circuit"]):
         return False
-    return not given or result.provenance.get("about") == given["about"]
+    return given.get("about") in (None, result.provenance.get("about"))
 
 
 def _has_input(result: Result, given: dict[str, Any]) -> bool:

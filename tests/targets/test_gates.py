@@ -162,8 +162,8 @@ def test_a_channel_that_is_given_as_a_state_is_pointed_to_the_flag(caplog):
     channel = quantum_info.Kraus(list(stack))
     for kind in (quantum_info.Kraus, quantum_info.SuperOp):
         with pytest.raises(stabcat.InputError, match="--gate"):
-            stabcat.load_state(kind(channel))
-    for given in (stack, quantum_info.Choi(channel)):
+            stabcat.fidelity(kind(channel))
+    for given in (stack, quantum_info.Choi(library.TGate())):
         caplog.clear()
         stabcat.fidelity(given)
         assert "--gate" in caplog.text

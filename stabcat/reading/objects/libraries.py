@@ -49,7 +49,7 @@ def state_with_own_order(value: Any, source: Source) -> np.ndarray | None:
         if is_a(value, *classes):
             raise InputError(f"{source} {fault}.")
     if is_a(value, "qiskit", "Choi"):
-        note(f"Read {source} as a state; for the channel itself, use --gate.")
+        note(f"{source} is read as a state; for the channel itself, use --gate.")
     return _generators(value)
 
 
