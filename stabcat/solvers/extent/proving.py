@@ -73,7 +73,7 @@ class Prover:
         pace = Pace()
 
         def report(share: float, found: Found) -> None:
-            self.tell(f", exact pass {share:.0%}{pace.left(share)}")
+            self.tell(f", full search {share:.0%}{pace.left(share)}")
             if (pace.seconds_left(share) or 0) > self.deadline.remaining:
                 self._insure_if_late()
 
@@ -122,7 +122,7 @@ class Prover:
                 self.workers,
                 self.deadline,
                 floor=reached,
-                report=lambda share, _: self.tell(f", exact pass {share:.0%}{pace.left(share)}"),
+                report=lambda share, _: self.tell(f", full search {share:.0%}{pace.left(share)}"),
                 checkpoints=self.checkpoints,
             )
             self.passes += closest.complete

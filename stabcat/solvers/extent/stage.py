@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from math import prod
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ...reduction.structure import Structure
 from ...runtime.reporting import Progress
 from ..overlaps.products import product_ceiling
+from ..shown_bounds import between
 from .bounds import Bounds
 from .generation import Generation
 
@@ -38,15 +38,10 @@ class Stage:
         lower, upper = self._bounds.lower, min(float(norm**2) * (1 + _ROUNDING), self._bounds.upper)
         if not more:
             self._bounds.history.append([round(run.deadline.elapsed, 3), lower, upper])
-        shown = f"between {_rounded(lower, ROUND_FLOOR)} and {_rounded(upper, ROUND_CEILING)}"
-        self._report(0, f"round {run.rounds}, {shown}{more}")
+        self._report(0, f"round {run.rounds}, {between(lower, upper)}{more}")
 
     def offer_witness(self) -> float:
         """Returns by what factor the product's ceiling exceeds that of its factors."""
         ceiling = product_ceiling(self._witnesses, self._ceilings)
         self._bounds.add_witness(self._structure.join(self._witnesses), ceiling)
         return ceiling / prod(self._ceilings)
-
-
-def _rounded(bound: float, direction: str) -> str:
-    return f"{float(Context(8, direction).create_decimal(bound)):.8g}"
