@@ -50,7 +50,7 @@ class Pricer:
         space, weights = self._space, self._space.weights(dual)
 
         def report(share: float, found: Found) -> None:
-            tell(f"exact pass {share:.0%}")
+            tell(f"full search {share:.0%}")
 
         # A pass of a few milliseconds is not worth a trip to a cluster.
         workers = self._workers if space.n > _LOCAL_QUBITS else self._workers.local

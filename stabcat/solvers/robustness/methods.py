@@ -21,6 +21,7 @@ from ...stabiliser.counting import qubits_of
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
 from ..extent.methods import ExtentProblem
+from ..shown_bounds import between
 from .assembly import Parts, assemble, carried_back, proved_answer
 from .generalised_run import GeneralisedRun
 from .generation import Generation
@@ -169,8 +170,7 @@ def _take_turns(parts: Parts, deadline: Deadline, report: Callable[..., None]) -
         return (np.array([block.share for block, _ in parts]) @ each).tolist()
 
     def tell(words: str) -> None:
-        lower, upper = bounds()
-        report(0, f"round {len(history) + 1}, between {lower:.8g} and {upper:.8g}, {words}")
+        report(0, f"round {len(history) + 1}, {between(*bounds())}, {words}")
 
     while not deadline.expired:
         waiting = [(b, run) for b, run in parts if run and not run.certified and not run.stalled]

@@ -1,4 +1,4 @@
-"""Two quick ways to write a state as a mixture of stabiliser states, which proves the value 1."""
+"""Quick ways to write a state as a mixture of stabiliser states, which proves the value 1."""
 
 from __future__ import annotations
 
@@ -62,6 +62,20 @@ def pursue(
     return None
 
 
+def from_one_basis(
+    space: PauliSpace, candidates: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """A mixture that equals the target, if that is almost diagonal in the best candidate's basis.
+
+    A stabiliser state under Pauli noise is. Its least eigenvalue is small, which puts it near the
+    boundary of the polytope, but may still pay for what fainter noise has left off the diagonal.
+    """
+    basis, others = _bases(space, candidates[:1, 0]), candidates[candidates[:, 2] > 0]
+    diagonal = space.columns(basis).values(space.target) / len(basis)
+    weights = np.append(diagonal - diagonal.min(), np.zeros(len(others)))
+    return complete_mixture(space, np.concatenate([basis, others]), weights)
+
+
 def complete_mixture(
     space: PauliSpace, states: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray] | None:
@@ -76,9 +90,7 @@ def complete_mixture(
     if np.linalg.norm(residual[1:]) * size**0.5 > unspent:  # the raising costs more than that
         return None
     assert isinstance(columns, SparseColumns)
-    groups = states[columns.covering(), 0]
-    signs = np.tile(np.arange(size), len(groups))
-    added = np.column_stack([groups.repeat(size), signs, np.ones_like(signs)])
+    added = _bases(space, states[columns.covering(), 0])
     bases = space.columns(added)
     shares = residual / np.maximum(bases.gram_diagonal(np.ones(len(added))), 1)
     extra = bases.values(np.append(0.0, shares[1:])).reshape(-1, size)
@@ -87,3 +99,9 @@ def complete_mixture(
         return None
     extra[0] += (unspent - extra.sum()) / size
     return np.concatenate([states, added]), np.append(weights, extra)
+
+
+def _bases(space: PauliSpace, groups: np.ndarray) -> np.ndarray:
+    """Each stabiliser group with every choice of signs."""
+    signs = np.tile(np.arange(len(space.rho)), len(groups))
+    return np.column_stack([groups.repeat(len(space.rho)), signs, np.ones_like(signs)])

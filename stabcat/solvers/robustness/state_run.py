@@ -7,7 +7,7 @@ import numpy as np
 from ...stabiliser.counting import state_count
 from .candidates import Candidates
 from .linear_run import LinearRun
-from .mixtures import complete_mixture, pursue
+from .mixtures import complete_mixture, from_one_basis, pursue
 from .survey import Survey
 
 # The fidelity from which one stabiliser state dominates.
@@ -36,7 +36,7 @@ class StateRun(LinearRun):
             self.offer_weights(fidelity * np.eye(1, len(self.states))[0])
         if self.lower <= 1 + self.gap and not self.certified:
             means = (lambda dual: self.favourites(dual).states, self.deadline)
-            if mixture := pursue(space, self.states, *means):
+            if mixture := from_one_basis(space, self.states) or pursue(space, self.states, *means):
                 self.offer_terms(mixture[0], space.columns(mixture[0]), mixture[1])
 
     def offer_dual(self, dual: np.ndarray, largest: float | None) -> None:

@@ -1,11 +1,14 @@
 """Noisy states take few factorisations, and what spares work still proves only true bounds."""
 
+import re
+
 import numpy as np
 import pytest
 from oracles import all_stabiliser_states, random_stabiliser_state
 
 from stabcat.errors import InputError
 from stabcat.runtime.deadline import Deadline
+from stabcat.runtime.reporting import progress_told_to
 from stabcat.runtime.scheduling import open_workers
 from stabcat.solvers.robustness import state_run
 from stabcat.solvers.robustness.candidates import Pricer
@@ -75,9 +78,23 @@ def test_the_answer_is_no_worse_than_any_bounds_shown(
     solve, states, expiring, questions, generalised
 ):
     rho = states.white(states.pure(pushed(random_stabiliser_state(4, 0), 0.05, 0)), 0.01)
-    answer = solve(rho, generalised, deadline=expiring(questions))
-    _, lowers, uppers = np.array(answer.details["history"]).T
+    lines = []
+    with progress_told_to(lines.append):
+        answer = solve(rho, generalised, deadline=expiring(questions))
+    shown = re.findall(r"between (\S+) and ([^,]+)", "".join(lines))
+    lowers, uppers = np.array(shown + [row[1:] for row in answer.details["history"]], float).T
     assert answer.lower >= lowers.max() and answer.upper <= uppers.min()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pauli_noise_with_a_fainter_push_is_a_mixture_at_once(solve, states, seed):
+    rho = states.pure(pushed(random_stabiliser_state(4, seed), 1e-5, seed))
+    for qubit in range(4):
+        paulis = ([[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]])
+        errors = [np.kron(np.kron(np.eye(2**qubit), p), np.eye(8 >> qubit)) for p in paulis]
+        rho = 0.85 * rho + 0.05 * sum(error @ rho @ error for error in errors)
+    answer = solve(rho)
+    assert answer.certified and answer.value == pytest.approx(1) and answer.details["rounds"] == 1
 
 
 @pytest.mark.parametrize("vector", [[1, np.exp(0.25j * np.pi)], [1, (2**0.5 - 1) * 1j]])
