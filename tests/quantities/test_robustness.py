@@ -34,7 +34,9 @@ def test_reuse_keeps_a_matrix_apart_from_its_transpose():
     rho = named_state("ginibre:2,1")
     first = stabcat.robustness(rho)
     assert stabcat.robustness("ginibre:2,1").id == first.id
-    assert not stabcat.robustness(rho.T).reused
+    conjugate = stabcat.robustness(rho.T)
+    assert conjugate.id != first.id
+    assert stabcat.verify(conjugate, input=rho.T).passed
     assert not stabcat.robustness(rho, generalised=True).reused
 
 
