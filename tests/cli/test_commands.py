@@ -32,6 +32,8 @@ def test_the_example_in_each_help_runs(cli, command, tmp_path, monkeypatch):
     example = shlex.split(re.search(r"Example: stabcat (.*?)\n\n", shown, re.S)[1])
     assert tuple(example[: len(command)]) == command
     assert "--json" in shown
+    if command == ("atlas",):
+        return  # it takes a minute, so tests/datasets/test_atlas.py adds only a part
     if command == ("remove",):
         stabcat.ingest(3)
     if command[-1] in ("show", "verify", "results", "import", "plot", "delete", "relabel"):

@@ -62,7 +62,7 @@ def test_the_store_is_read_verified_reused_and_added_to(old):
     saved = stabcat.results(home=home)
     assert all(stabcat.verify(result.id, home=home).passed for result in saved)
     assert stabcat.solve("t^2", home=home).id == saved[0].id
-    new = stabcat.solve("t", home=home)
+    new = stabcat.solve("haar:2,7", home=home)
     assert stabcat.results(home=home) == [*saved, new]
 
 

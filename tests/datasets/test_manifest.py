@@ -66,7 +66,7 @@ def test_pipes_and_loops_are_not_read(export, refused):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3, "files": "unknown"}, "format 3.*upgrade stabcat"),
+        ({"format_version": 99, "files": "unknown"}, "format 99.*upgrade stabcat"),
         ({"format_version": True}, "whole number"),
         ({"format_version": 0}, "at least 1"),
         ({"format": "stabcat-catalogue"}, "not the manifest of an export"),

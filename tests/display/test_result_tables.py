@@ -22,7 +22,9 @@ def test_every_format_has_the_rows_of_the_sql_view_and_the_parameters(cli, saved
     saved(1.25, {"field": 0.1 + 0.2, "model": "Ising"}, project="p")
     saved(2.5, {"field": 2, "sites": 8}, gap=0.5, label="b")
     view, table = (
-        stabcat.query("select * exclude (checked) from results").to_pylist(),
+        stabcat.query(
+            "select * exclude (checked, class, symmetry, input_qubits, statistics) from results"
+        ).to_pylist(),
         stabcat.table(),
     )
     extra = [

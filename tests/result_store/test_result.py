@@ -112,7 +112,7 @@ def test_a_failed_solver_yields_no_result():
     [
         ("id", "../x"),
         ("quantity", "<b>"),
-        ("n", 11),
+        ("n", 25),
         ("n", True),
         ("n", 2.5),
         ("value", float("nan")),

@@ -43,9 +43,9 @@ def test_an_empty_store_has_every_view_and_says_that_it_is_empty(home, caplog):
     [
         ("from states, triples limit 1", ["Only the real part of n = 3"]),
         ("from states where n = 3 and not is_real", ["Only the real part of n = 3"]),
-        ("from involving(3, 0)", ["Only the real part of n = 3"]),
+        ("from involving(3, 0)", []),
         ("from states where n = 4", ["No catalogue is stored yet for n = 4"]),
-        ("from involving(4, 0)", ["No catalogue is stored yet for n = 4"]),
+        ("from involving(4, 0)", []),
         ("from states where n = 2", []),
         ("select 'states', generators(3, 0)", []),
     ],
@@ -84,9 +84,11 @@ def test_a_query_on_the_catalogue_does_not_open_the_results(small_catalogues, ho
 def test_a_damaged_file_is_named_by_the_queries_that_need_it(small_catalogues, home):
     file = max((home / "catalogue" / "n=3").glob("*/triples/*.parquet"))
     file.write_bytes(file.read_bytes()[:-1] + b"?")
-    for sql in ("from triples", "from involving(3, state_id('XII,IXI,IIX'))"):
-        with pytest.raises(StoreError, match=file.name):
-            values(sql)
+    with pytest.raises(StoreError, match=file.name):
+        values("from triples")
+    assert values(
+        "from involving(3, state_id('XII,IXI,IIX'))"
+    )  # computed, as only a part is stored
     assert len(values("from triples where n = 2")) == 56
     (home / "catalogue" / "n=3" / "is_real=true" / "manifest.json").write_text("{")
     assert values("from results join terms on id = result_id") == []
