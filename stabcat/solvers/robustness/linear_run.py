@@ -104,7 +104,9 @@ class LinearRun(Generation):
             self._go_on_by_first_order(self.first_order, fresh, violation)
             return
         assert self.iterate is not None
-        fresh = fresh[: self.unit]
+        # New states disturb the rows, and so hold up the gap. Where ties never run out, as for a
+        # hypergraph state, those that beat no state in hand must wait for a step that gains.
+        fresh = fresh[: 0 if self._idle and violation <= self.tight else self.unit]
         # No state leaves: among very many ties, those that left would only come back.
         self.states = np.concatenate([self.states, fresh])
         self.columns = self.columns.joined(self.space.columns(fresh))
