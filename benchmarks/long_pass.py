@@ -1,4 +1,4 @@
-"""What one exact pass over a saved witness costs, from a random sample of the root's branches.
+"""What one full search over a saved witness costs, from a random sample of the root's branches.
 
 stabcat show ID --json > result.json
 python benchmarks/long_pass.py result.json [--baseline PYTHON]
@@ -21,9 +21,9 @@ from stabcat.solvers.overlaps import search as module
 witness = numpy.array(json.load(open(sys.argv[1]))["witness"]) @ [1, 1j]
 floor, count, every_branch, scale = float(sys.argv[2]), int(sys.argv[3]), module.root_branches, []
 def some_branches(*arguments):
-    roots, ceiling = every_branch(*arguments)
+    roots, bound = every_branch(*arguments)
     scale.append(len(roots) / count)
-    return numpy.random.default_rng(0).choice(numpy.sort(roots), count, replace=False), ceiling
+    return numpy.random.default_rng(0).choice(numpy.sort(roots), count, replace=False), bound
 module.search(witness[:64], 1e-3, 1)
 module.root_branches = some_branches
 started = time.process_time()

@@ -45,7 +45,7 @@ class Peer:
                 master = solve_master(space.columns(keys), target, 1e-9)
                 yield self._seconds(master.witness, is_dual_mode=True, K=_STATES)
                 found = search(master.witness, _ADDED_ABOVE**2, _STATES, workers)
-                if found.ceiling <= 1 + 2e-8:
+                if found.search_bound <= 1 + 2e-8:
                     return
                 kept = keys[master.overlaps >= _KEPT_ABOVE]
                 keys = space.distinct(np.concatenate([kept, found.keys]))

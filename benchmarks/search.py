@@ -119,7 +119,7 @@ def plot(curves: Curves, path: Path) -> None:
 
 def once(state: str, time_limit: float | None) -> None:
     seconds, result = timed(stabcat.solve, state, time_limit=time_limit, save=False)
-    print_header("extent", "s", "lower", "upper", "certified", "rounds", "exact passes")
+    print_header("extent", "s", "lower", "upper", "certified", "rounds", "full searches")
     bounds = [f"{result.lower:.8f}", f"{result.upper:.8f}", "yes" if result.certified else "no"]
     counts = [result.provenance["rounds"], result.provenance["exact_passes"]]
     print_row([f"`{state}`", seconds, *bounds, *counts])

@@ -88,10 +88,10 @@ def _coefficient(number: complex) -> str:
     >>> _coefficient(-0.5j), _coefficient(2e-7 - 0.25j)
     ('- 0.5i', '+ (2\\times10^{-7} - 0.25i)')
     """
-    dust = 10.0**-_DIGITS * abs(number)
-    if abs(number.imag) <= dust:
+    negligible = 10.0**-_DIGITS * abs(number)
+    if abs(number.imag) <= negligible:
         return _signed(number.real)
-    if abs(number.real) <= dust:
+    if abs(number.real) <= negligible:
         return f"{_signed(number.imag)}i"
     real = _signed(number.real).removeprefix("+").replace(" ", "")
     return f"+ ({real} {_signed(number.imag)}i)"

@@ -36,9 +36,11 @@ def complex_text(number: complex) -> str:
     >>> complex_text(0.5 - 0.25j), complex_text(-2e-9), complex_text(1j)
     ('+0.500000-0.250000i', '-2.00e-09', '+1.000000i')
     """
-    form, dust = "+.2e" if 0 < abs(number) < 1e-4 else "+.6f", 1e-9 * abs(number)
-    imaginary = f"{number.imag:{form}}i" if abs(number.imag) > dust else ""
-    return (f"{number.real:{form}}" if abs(number.real) > dust or not imaginary else "") + imaginary
+    form, negligible = "+.2e" if 0 < abs(number) < 1e-4 else "+.6f", 1e-9 * abs(number)
+    imaginary = f"{number.imag:{form}}i" if abs(number.imag) > negligible else ""
+    return (
+        f"{number.real:{form}}" if abs(number.real) > negligible or not imaginary else ""
+    ) + imaginary
 
 
 def bounds_text(lower: float, upper: float | None, digits: int = 10) -> tuple[str, str]:

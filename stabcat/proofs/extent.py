@@ -13,6 +13,6 @@ def upper_bound(target: np.ndarray, decomposition: Decomposition) -> float:
     return float((np.abs(decomposition.coefficients).sum() + np.abs(residual).sum()) ** 2)
 
 
-def lower_bound(target: np.ndarray, witness: np.ndarray, ceiling: float) -> float:
-    """`ceiling` must be proved to bound the witness's squared overlap with every state."""
-    return float(abs(np.vdot(witness, target)) ** 2 / ceiling)
+def lower_bound(target: np.ndarray, witness: np.ndarray, search_bound: float) -> float:
+    """`search_bound` must be proved to bound the witness's squared overlap with every state."""
+    return float(abs(np.vdot(witness, target)) ** 2 / search_bound)

@@ -55,10 +55,10 @@ class CliffordSearch:
                 -1, len(witness)
             ) / scale
 
-    def ceiling(self, witness: np.ndarray, form: str, cells: int = 0) -> float:
+    def search_bound(self, witness: np.ndarray, form: str, cells: int = 0) -> float:
         """The largest size of an overlap, or the floor if that is more.
 
-        >>> round(CliffordSearch(0.0).ceiling(np.array([0.6, 0.8, 0, 0]), "choi") ** 2, 9)
+        >>> round(CliffordSearch(0.0).search_bound(np.array([0.6, 0.8, 0, 0]), "choi") ** 2, 9)
         0.49
         """
         for rows in self.above(witness, form, cells):

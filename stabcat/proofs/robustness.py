@@ -56,9 +56,9 @@ def upper_bound(
     return float(np.abs(decomposition.coefficients).sum() + np.sqrt(d * (d + 1)) * residual)
 
 
-def lower_bound(rho: np.ndarray, witness: np.ndarray, ceiling: float) -> float:
-    """`ceiling` must be proved to bound |<s|witness|s>| for every stabiliser state s."""
-    return abs(_expectation(rho, witness)) / ceiling if ceiling > 0 else 0.0
+def lower_bound(rho: np.ndarray, witness: np.ndarray, search_bound: float) -> float:
+    """`search_bound` must be proved to bound |<s|witness|s>| for every stabiliser state s."""
+    return abs(_expectation(rho, witness)) / search_bound if search_bound > 0 else 0.0
 
 
 def generalised_upper_bound(
@@ -74,14 +74,14 @@ def generalised_upper_bound(
     return float(weights.sum() + len(rho) * np.maximum(uncovered, 0))
 
 
-def generalised_lower_bound(rho: np.ndarray, witness: np.ndarray, ceiling: float) -> float:
-    """`ceiling` must be proved to bound <s|witness|s> for every stabiliser state s.
+def generalised_lower_bound(rho: np.ndarray, witness: np.ndarray, search_bound: float) -> float:
+    """`search_bound` must be proved to bound <s|witness|s> for every stabiliser state s.
 
     A witness with a negative eigenvalue is first raised by that multiple of the identity.
     """
     lift = max(0.0, -float(np.linalg.eigvalsh(_hermitian(witness))[0]))
     raised = _expectation(rho, witness) + lift * float(np.trace(rho).real)
-    return raised / (ceiling + lift) if ceiling > 0 else 0.0
+    return raised / (search_bound + lift) if search_bound > 0 else 0.0
 
 
 def _expectation(rho: np.ndarray, witness: np.ndarray) -> float:

@@ -100,8 +100,8 @@ class Extent(Quantity):
             )
         witness = result.witness / np.abs(result.witness).max()
         claimed = abs(np.vdot(witness, result.target)) ** 2 / max(result.lower, 1.0)
-        ceiling = searches.largest_overlap(result, witness, claimed)
-        lower = lower_bound(result.target, witness, ceiling)
+        search_bound = searches.largest_overlap(result, witness, claimed)
+        lower = lower_bound(result.target, witness, search_bound)
         upper = upper_bound(result.target, decomposition_of(result))
         gap, problems = saved_gap(result, DEFAULT_GAP), []
         # The upper bound pays for the residual, so it cannot see a computational term shrink.

@@ -62,16 +62,16 @@ class Fidelity(Quantity):
         )
         if target.ndim == 2:
             value = coefficient = float(np.vdot(state, target @ state).real)
-            ceiling = searches.largest_expectation(result, target, claimed, both_signs=False)
+            search_bound = searches.largest_expectation(result, target, claimed, both_signs=False)
             formula = "<s|target|s>"
         else:
             coefficient, formula = np.vdot(state, target), "<s|target>"
             value = float(abs(coefficient) ** 2)
-            ceiling = searches.largest_overlap(result, target, claimed)
+            search_bound = searches.largest_overlap(result, target, claimed)
         problems = []
         if len(result.terms) != 1 or abs(result.terms[0].coefficient - coefficient) > ROUNDING:
             problems.append(f"Its one term must have the coefficient {formula}, but it does not.")
-        return Proved(value, value, max(value, ceiling), DEFAULT_GAP, problems)
+        return Proved(value, value, max(value, search_bound), DEFAULT_GAP, problems)
 
     def solve_exactly(
         self, entries: list[Any], answer: Answer, resources: Resources

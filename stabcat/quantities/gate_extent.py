@@ -33,8 +33,8 @@ from .quantity import Proved, Quantity, Resources
 from .settings import check_gap, check_method, saved_gap, tightest
 
 if TYPE_CHECKING:
-    from ..proofs.exact.ceiling import Request
     from ..proofs.exact.proof import ExactProof
+    from ..proofs.exact.search_bound import Request
     from ..solvers.answer import Answer
     from ..targets.exact.state import ExactState
     from ..targets.step import Step
@@ -189,9 +189,9 @@ def _lower_bound(result: Result, searches: Searches) -> float:
     with suppress(TooManyNodes):
         searches.used = "independent"
         search = CliffordSearch(floor, np.inf if searches.independent else _REFERENCE_WORK)
-        return claimed / (search.ceiling(*witness[:3]) + witness.slack) ** 2
+        return claimed / (search.search_bound(*witness[:3]) + witness.slack) ** 2
     searches.used = "fast"
-    return claimed / (witness.fast_ceiling(floor, searches.workers) + witness.slack) ** 2
+    return claimed / (witness.fast_bound(floor, searches.workers) + witness.slack) ** 2
 
 
 def _listing(

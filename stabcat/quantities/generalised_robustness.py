@@ -66,9 +66,9 @@ class GeneralisedRobustness(Robustness):
         if any(term.coefficient.real < 0 for term in result.terms):
             return Proved.nothing("Its weights must not be negative, but one is.")
         rho, witness = density_of(result.target), scaled_witness(result)
-        ceiling = searches.largest_expectation(result, witness, 0.0, both_signs=False)
+        search_bound = searches.largest_expectation(result, witness, 0.0, both_signs=False)
         upper = generalised_upper_bound(rho, decomposition_of(result), result.symmetry)
-        lower = min(generalised_lower_bound(rho, witness, ceiling), upper)
+        lower = min(generalised_lower_bound(rho, witness, search_bound), upper)
         return Proved(upper, lower, upper, saved_gap(result, MIXED_GAP), [])
 
     @classmethod

@@ -111,9 +111,9 @@ class Robustness(Quantity):
             return Proved.nothing(problem)
         rho, witness = density_of(result.target), scaled_witness(result)
         claimed = lower_bound(rho, witness, 1.0) / max(result.lower, 1.0)
-        ceiling = searches.largest_expectation(result, witness, claimed, both_signs=True)
+        search_bound = searches.largest_expectation(result, witness, claimed, both_signs=True)
         upper = upper_bound(rho, decomposition_of(result), result.symmetry)
-        lower = min(lower_bound(rho, witness, ceiling), upper)
+        lower = min(lower_bound(rho, witness, search_bound), upper)
         return Proved(upper, lower, upper, saved_gap(result, MIXED_GAP), [])
 
     def solve_exactly(

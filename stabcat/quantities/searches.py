@@ -14,7 +14,7 @@ from ..runtime.reporting import progress
 from ..runtime.workers import Workers
 
 if TYPE_CHECKING:
-    from ..proofs.exact.ceiling import Request
+    from ..proofs.exact.search_bound import Request
 
 # Beyond this, a full search could take far longer than the run that gave up on it.
 _ALWAYS_SEARCHED_QUBITS, _ALWAYS_PRICED_QUBITS = 8, 7
@@ -58,7 +58,7 @@ class Searches:
 
             return closest_state(
                 vector, self.workers, floor=floor, report=lambda share, _: report(share)
-            ).ceiling
+            ).search_bound
 
     def largest_expectation(
         self, result: Result, matrix: np.ndarray, claimed: float, *, both_signs: bool
@@ -80,7 +80,7 @@ class Searches:
                 return largest_expectation(matrix, **options)
             from ..solvers.pricing.extremes import extreme_state
 
-            return extreme_state(matrix, self.workers, **options).ceiling
+            return extreme_state(matrix, self.workers, **options).search_bound
 
     def listing(self, request: Request) -> Iterator[np.ndarray]:
         """What the checks of `proofs/exact/` take as their `listing`."""

@@ -34,7 +34,7 @@ def find_fidelity(
         )
     overlap = np.vdot(closest.state, target)
     value = min(float(abs(overlap) ** 2), 1.0)
-    upper = min(max(value, closest.ceiling), 1.0)
+    upper = min(max(value, closest.search_bound), 1.0)
     certified = closest.complete and bounds_meet(value, upper, DEFAULT_GAP)
     details = {
         "method": "search",

@@ -16,7 +16,7 @@ from oracles import all_stabiliser_states, stim_amplitudes
 import stabcat
 from stabcat.fields.arrays import ExactArray
 from stabcat.fields.text import parse
-from stabcat.proofs.exact import ceiling, extent, fidelity, robustness
+from stabcat.proofs.exact import extent, fidelity, robustness, search_bound
 from stabcat.proofs.exact.proof import ExactProof
 from stabcat.proofs.exact.states import States
 from stabcat.quantities.searches import Searches
@@ -168,13 +168,15 @@ def test_one_state_that_exceeds_the_bound_by_1e_minus_30_is_found(quantity, fast
     result = compute(name, exact=True)
     entries = np.array(ExactProof.from_json(result.exact).witness, object)
     options = {"both_signs": entries.ndim == 2}
-    assert ceiling.states_beyond(ExactArray.of(entries), parse("1"), listing, **options) is None
+    assert (
+        search_bound.states_beyond(ExactArray.of(entries), parse("1"), listing, **options) is None
+    )
     touched = np.flatnonzero(decomposition_of(result).rows().any(axis=0))
     for index in touched[1:4]:
         changed = entries.copy()
         changed[(index,) * entries.ndim] *= 1 + TINY
         array = ExactArray.of(changed)
-        rows = ceiling.states_beyond(array, parse("1"), listing, **options)
+        rows = search_bound.states_beyond(array, parse("1"), listing, **options)
         assert all(1 < value**2 < 1 + 100 * TINY for value in States(rows).values(array).values)
 
 
@@ -184,7 +186,7 @@ def test_no_value_comes_closer_to_the_bound_than_the_least_excess(texts):
     values = States(np.array(all_stabiliser_states(2))).values(array).values
     for bound in values:
         gap = min(abs(float(value - bound)) for value in values if value != bound)
-        assert 0 < ceiling._least_excess(array, bound) <= gap
+        assert 0 < search_bound._least_excess(array, bound) <= gap
 
 
 def test_the_checks_load_no_solver():

@@ -118,8 +118,8 @@ def test_the_closest_state_is_as_close_with_the_symmetry_hidden(name, stays_hidd
     seen, hidden = closest_state(vector), closest_state(random_clifford_image(vector, 0))
     assert hidden.structure["symmetries"] == 1
     assert seen.structure["symmetries"] > 1 or seen.structure["qubits_removed"]
-    assert seen.ceiling == pytest.approx(hidden.ceiling, rel=1e-11)
-    assert abs(np.vdot(seen.state, vector)) ** 2 == pytest.approx(seen.ceiling, rel=1e-11)
+    assert seen.search_bound == pytest.approx(hidden.search_bound, rel=1e-11)
+    assert abs(np.vdot(seen.state, vector)) ** 2 == pytest.approx(seen.search_bound, rel=1e-11)
 
 
 @pytest.mark.parametrize(

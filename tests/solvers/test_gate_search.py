@@ -76,23 +76,25 @@ def test_real_and_symmetric_vectors_need_fewer_cliffords(seed):
     real = random_vector(64, seed, real=True)
     for controls, qubits in ((0, 3), (6, 6)):
         some, every = (Dictionary(qubits, controls, is_real) for is_real in (True, False))
-        assert fast(some, real, 0.3, 1).ceiling == pytest.approx(fast(every, real, 0.3, 1).ceiling)
+        assert fast(some, real, 0.3, 1).search_bound == pytest.approx(
+            fast(every, real, 0.3, 1).search_bound
+        )
     symmetric = Dictionary(6, 6, cells=[0b11111, 0b11011, 0b01110][seed % 3])
     vector = symmetric.lift(random_vector(symmetric.basis.shape[1], seed))
-    expected = pytest.approx(fast(Dictionary(6, 6), vector, 0.0, 1).ceiling)
-    assert fast(symmetric, vector, 0.0, 1).ceiling == expected
-    assert CliffordSearch(0.4).ceiling(vector, "diagonal", symmetric.cells) == expected
+    expected = pytest.approx(fast(Dictionary(6, 6), vector, 0.0, 1).search_bound)
+    assert fast(symmetric, vector, 0.0, 1).search_bound == expected
+    assert CliffordSearch(0.4).search_bound(vector, "diagonal", symmetric.cells) == expected
 
 
 @pytest.mark.parametrize("width", [1, 30, 10_000])
-def test_a_beam_never_claims_too_low_a_ceiling(width):
+def test_a_beam_never_claims_too_low_a_bound(width):
     vector = random_vector(64, 4)
     for dictionary in (Dictionary(3), Dictionary(6, 6)):
         found = Search(dictionary, vector, 0.3, 5).beam(width, np.random.default_rng(0))
         assert found.sizes == pytest.approx(sizes_of(found.rows, vector))
-        assert found.ceiling >= fast(dictionary, vector, 0.3, 1).ceiling - 1e-12
+        assert found.search_bound >= fast(dictionary, vector, 0.3, 1).search_bound - 1e-12
 
 
 def test_the_reference_search_gives_up_when_its_work_is_spent():
     with pytest.raises(TooManyNodes):
-        CliffordSearch(0.3, work=1000).ceiling(random_vector(64, 5), "choi")
+        CliffordSearch(0.3, work=1000).search_bound(random_vector(64, 5), "choi")

@@ -1,4 +1,4 @@
-"""One exact pass, and the witnesses that come after it."""
+"""One full search, and the witnesses that come after it."""
 
 import numpy as np
 import pytest
@@ -31,7 +31,7 @@ def test_a_state_that_was_not_listed_is_found_when_the_witness_moves_towards_it(
     best = np.abs(overlaps).argmax()
     later = first + 0.09 * all_stabiliser_states(4)[best] * overlaps[best] / abs(overlaps[best])
     assert largest(later) > 1
-    assert price(first, later, floor=0.84).ceiling == pytest.approx(largest(later))
+    assert price(first, later, floor=0.84).search_bound == pytest.approx(largest(later))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -39,7 +39,7 @@ def test_a_nearby_witness_is_priced_as_by_brute_force(seed):
     first = random_vector(4, seed)
     first /= np.sqrt(largest(first))
     later = first + 0.05 * random_vector(4, 100 + seed)
-    assert price(first, later).ceiling == pytest.approx(largest(later))
+    assert price(first, later).search_bound == pytest.approx(largest(later))
 
 
 def test_a_distant_witness_needs_a_new_pass():
@@ -61,9 +61,9 @@ def missed(monkeypatch):
 
     def careless(self, witness, keys, before_pass):
         found = violations(self, witness, keys, before_pass)
-        if found.ceiling > 1.1:
+        if found.search_bound > 1.1:
             return found
-        missed.append(before_pass and found.ceiling > 1.001)
+        missed.append(before_pass and found.search_bound > 1.001)
         return found.nothing(0.0, 1)
 
     monkeypatch.setattr(climber.Climber, "violations", careless)

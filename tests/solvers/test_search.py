@@ -9,9 +9,9 @@ from stabcat.catalogue.library import Catalogues
 from stabcat.runtime.deadline import Deadline
 from stabcat.runtime.scheduling import open_workers
 from stabcat.solvers.overlaps.climbing import climb
-from stabcat.solvers.overlaps.closest import affordable_ceiling
+from stabcat.solvers.overlaps.closest import affordable_bound
 from stabcat.solvers.overlaps.found import UnfinishedSearch
-from stabcat.solvers.overlaps.search import search, spectral_ceiling
+from stabcat.solvers.overlaps.search import search, spectral_bound
 from stabcat.solvers.overlaps.sweep import Sweep
 from stabcat.solvers.overlaps.tree import new_workspace, root_branches
 from stabcat.stabiliser.amplitudes import amplitude_rows, identify, ids_of, keys_of
@@ -71,10 +71,10 @@ def test_search_equals_sweep_for_the_maximum_and_above_a_threshold(sweep, n, fam
             best = search(vector, 0.0, 1, workers)
             above = search(vector, threshold, 5000, workers)
             reduced = search(vector, 0.0, 1, workers, up_to_symmetry=True)
-        assert best.ceiling == pytest.approx(expected.ceiling, rel=1e-12)
-        assert reduced.ceiling == pytest.approx(expected.ceiling, rel=1e-12)
+        assert best.search_bound == pytest.approx(expected.search_bound, rel=1e-12)
+        assert reduced.search_bound == pytest.approx(expected.search_bound, rel=1e-12)
         assert sorted(ids_of(n, above.keys)) == sorted(ids_of(n, expected.keys[:count]))
-        assert spectral_ceiling(vector) >= expected.ceiling * (1 - 1e-12)
+        assert spectral_bound(vector) >= expected.search_bound * (1 - 1e-12)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -198,9 +198,9 @@ def test_an_unfinished_search_says_so(threads):
 
 
 @pytest.mark.parametrize("seconds", [1e-4, 0.02, 60])
-def test_a_ceiling_from_any_budget_is_true(seconds):
+def test_a_bound_from_any_budget_is_true(seconds):
     vector = sample("random", 8, 3, real=False)
-    largest = search(vector, 0.0, 1).ceiling
-    ceiling = affordable_ceiling(vector, 0.01, None, seconds)
-    assert ceiling >= largest * (1 - 1e-12)
-    assert seconds < 60 or ceiling == pytest.approx(largest)
+    largest = search(vector, 0.0, 1).search_bound
+    search_bound = affordable_bound(vector, 0.01, None, seconds)
+    assert search_bound >= largest * (1 - 1e-12)
+    assert seconds < 60 or search_bound == pytest.approx(largest)

@@ -14,7 +14,7 @@ from stabcat.solvers.extent.product_witness import product_witness
 from stabcat.solvers.extent.remainder import with_remainder
 from stabcat.solvers.extent.start import Start
 from stabcat.solvers.overlaps import closest
-from stabcat.solvers.overlaps.products import product_ceiling
+from stabcat.solvers.overlaps.products import product_bound
 from stabcat.solvers.overlaps.search import search
 
 
@@ -67,30 +67,30 @@ def test_two_large_factors_are_proved_without_a_search_of_their_product():
     result = stabcat.solve("haar-real:4,0*haar-real:4,1", fresh=True, save=False)
     assert result.certified and result.provenance["structure"]["factor_qubits"] == [4, 4]
     assert len(result.terms) <= 256
-    assert search(result.witness, 1 + 1e-9, 1).ceiling <= 1 + 1e-9
+    assert search(result.witness, 1 + 1e-9, 1).search_bound <= 1 + 1e-9
 
 
-def test_the_ceiling_of_a_product_allows_for_bell_pairs():
+def test_the_bound_of_a_product_allows_for_bell_pairs():
     """Four Bell pairs overlap u (x) conj(u) by 1/4, however far u is from all states."""
     vector = random_vector(4, 0)
-    assert product_ceiling([vector, vector.conj()], [0.2, 0.2]) == pytest.approx(1 / 16)
-    assert product_ceiling([vector, vector.conj()], [0.3, 0.3]) == pytest.approx(0.09)
+    assert product_bound([vector, vector.conj()], [0.2, 0.2]) == pytest.approx(1 / 16)
+    assert product_bound([vector, vector.conj()], [0.3, 0.3]) == pytest.approx(0.09)
 
 
 def test_a_product_that_its_factors_cannot_prove_is_solved_whole(monkeypatch):
     vector = stabcat.amplitudes("haar-real:4,0^2")
     split, fidelity = solve(vector), closest.closest_state(vector)
     for module in (stage, closest):
-        monkeypatch.setattr(module, "product_ceiling", lambda *given: weakened(*given))
+        monkeypatch.setattr(module, "product_bound", lambda *given: weakened(*given))
 
-    def weakened(vectors, ceilings):
-        return product_ceiling(vectors, ceilings) * len(vectors)
+    def weakened(vectors, search_bounds):
+        return product_bound(vectors, search_bounds) * len(vectors)
 
     whole, searched = solve(vector), closest.closest_state(vector)
     assert whole.details["structure"]["factor_qubits"] == searched.structure["factor_qubits"] == [8]
     assert whole.details["structure"]["symmetries"] == 2
     assert_same_extent(split, whole)
-    assert searched.ceiling == pytest.approx(fidelity.ceiling, rel=1e-11)
+    assert searched.search_bound == pytest.approx(fidelity.search_bound, rel=1e-11)
 
 
 @pytest.mark.parametrize("real", [False, True])

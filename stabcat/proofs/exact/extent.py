@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from ...fields.cyclotomic import ONE
 from ...stabiliser.decomposition import Decomposition
-from .ceiling import Listing, states_beyond
 from .parts import as_check, require, require_sum, unpacked, witness_of
 from .proof import ExactProof
+from .search_bound import Listing, states_beyond
 from .states import weight_of
 
 

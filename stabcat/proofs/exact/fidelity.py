@@ -7,9 +7,9 @@ Its coefficient is <s|target>, and the value |<s|target>|^2 / |target|^2. For a 
 from __future__ import annotations
 
 from ...stabiliser.decomposition import Decomposition
-from .ceiling import Listing, states_beyond
 from .parts import as_check, require, require_no_witness, unpacked
 from .proof import ExactProof
+from .search_bound import Listing, states_beyond
 from .states import weight_of
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...fields.cyclotomic import ONE
 from ...stabiliser.decomposition import Decomposition
-from .ceiling import Listing, states_beyond
 from .extent import check_identities
 from .parts import as_check, require, witness_of
 from .proof import ExactProof
+from .search_bound import Listing, states_beyond
 
 
 @as_check

@@ -19,6 +19,7 @@ from ...stabiliser.decomposition import Decomposition
 from ...stabiliser.pauli_vector import matrix_of, pauli_vector
 from ..answer import Answer
 from ..robustness.terms import tidy
+from ..shown_bounds import between
 from .run import ChannelRun
 from .sectors import block_frame
 from .space import ChannelSpace
@@ -78,7 +79,7 @@ def _run_to_the_end(run: ChannelRun) -> list[list[float]]:
     history = []
     with progress("Channel robustness") as report:
         run.tell = lambda words: report(
-            0, f"round {run.rounds}, between {run.lower:.8g} and {run.upper:.8g}, {words}"
+            0, f"round {run.rounds}, {between(run.lower, run.upper)}, {words}"
         )
         while not (run.certified or run.stalled or run.deadline.expired):
             run.round()

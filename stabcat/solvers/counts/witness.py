@@ -63,7 +63,7 @@ def _search(prediction: Prediction, workers: Workers | None, deadline: Deadline)
                 found = price(weights, 1.0 if rounds else 0.0, 2 * 4**n + 16, workers, deadline)
             except UnfinishedSearch:
                 break
-            scaled = weights / found.ceiling
+            scaled = weights / found.search_bound
             deviations = prediction.deviations_for(scaled)
             bound = partial(prediction.bound, deviations=deviations)
             best = max(best, scaled, key=bound) if rounds else scaled

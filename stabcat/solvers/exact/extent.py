@@ -43,12 +43,12 @@ def prove(target: Entries, answer: Answer, workers: Workers, deadline: Deadline)
     require_solved(answer, deadline)
     vector = ExactArray.of(target)
     scale = float_scale(vector, answer.decomposition.vector())
-    attempt = partial(_prove, vector, scale, FastListing(workers, deadline))
+    attempt = partial(prove_with, vector, scale, FastListing(workers, deadline))
     problem = ExtentProblem(vector.floats * scale, SHARP_GAP, workers, deadline)
     return proved_or_sharpened(attempt, answer, problem.by_search, deadline)
 
 
-def _prove(target: ExactArray, scale: complex, listing: FastListing, answer: Answer) -> Outcome:
+def prove_with(target: ExactArray, scale: complex, listing: FastListing, answer: Answer) -> Outcome:
     if answer.witness is None:
         raise NotProved("The numerical answer has no witness.")
     found, (turned, factor) = answer.decomposition, real_if_possible(target)

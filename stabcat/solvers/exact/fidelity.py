@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...fields.arrays import ExactArray
-from ...proofs.exact.ceiling import states_beyond
 from ...proofs.exact.proof import Entries, ExactProof
+from ...proofs.exact.search_bound import states_beyond
 from ...proofs.exact.states import States, weight_of
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...fields.arrays import ExactArray
 from ...fields.cyclotomic import IMAGINARY_UNIT, ONE
-from ...proofs.exact.ceiling import Request
 from ...proofs.exact.proof import Entries, NotProved
+from ...proofs.exact.search_bound import Request
 from ...runtime.deadline import Deadline
 from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import identify_rows
@@ -25,7 +25,7 @@ from ..gates.witnesses import dictionary_for
 from ..overlaps.found import Found
 from .amplitudes import float_scale
 from .answers import SHARP_GAP, Outcome, proved_or_sharpened, require_solved
-from .extent import _prove
+from .extent import prove_with
 from .listings import FastListing
 
 _MOST_ENTRIES = 1 << 24  # of the Cliffords that are listed
@@ -39,7 +39,7 @@ def prove(
     scale = float_scale(exact, answer.decomposition.vector())
     listing = CliffordListing(workers, deadline, exact.floats * scale, form)
     problem = GateProblem(listing.target, form, SHARP_GAP, workers, deadline)
-    attempt = partial(_prove, exact, scale, listing)
+    attempt = partial(prove_with, exact, scale, listing)
     answer, proof = proved_or_sharpened(attempt, answer, problem.solve, deadline)
     listing.require_fit(proof.witness)
     return answer, proof
@@ -81,8 +81,8 @@ class CliffordListing(FastListing):
         if self.structure:
             array, form, cells = self.structure.restrict(array), self.structure.form, 0
         search = Search(dictionary_for(array, form, cells), array, np.sqrt(floor), most)
-        rows, sizes, ceiling = search.exhaustive(self.workers, self.deadline)
-        if ceiling == np.inf:
+        rows, sizes, search_bound = search.exhaustive(self.workers, self.deadline)
+        if search_bound == np.inf:
             raise NotProved("The search that an exact proof needs was cut short.")
         if len(rows) == most < limit:
             raise NotProved(f"More than {most:,} Cliffords tie, which is too many to test exactly.")

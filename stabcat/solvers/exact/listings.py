@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...proofs.exact.ceiling import Request
 from ...proofs.exact.proof import NotProved
+from ...proofs.exact.search_bound import Request
 from ...reduction.permutations import exchange_links
 from ...runtime.deadline import Deadline
 from ...runtime.reporting import progress

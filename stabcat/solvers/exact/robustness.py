@@ -55,7 +55,7 @@ def _prove_in_time(
     terms = answer.decomposition
     is_long = len(terms) > _MANY_TERMS or (len(terms) > _QUICK_TERMS and deadline.remaining < _SOON)
     if not is_long or terms.n > _LOCAL_QUBITS:
-        return _prove(target, matrix, FastListing(workers, deadline), answer)
+        return prove_with(target, matrix, FastListing(workers, deadline), answer)
     if len(terms) > _MANY_TERMS:
         note(f"Seeking exact weights for {len(terms):,} terms, which can take minutes.")
     return in_time(deadline, np.inf, _prove_apart, target, workers.local.slots, answer)
@@ -63,10 +63,12 @@ def _prove_in_time(
 
 def _prove_apart(target: Entries, threads: int, answer: Answer) -> Outcome:
     with open_workers(threads) as workers:
-        return _prove(target, as_matrix(ExactArray.of(target)), FastListing(workers), answer)
+        return prove_with(target, as_matrix(ExactArray.of(target)), FastListing(workers), answer)
 
 
-def _prove(target: Entries, matrix: ExactArray, listing: FastListing, answer: Answer) -> Outcome:
+def prove_with(
+    target: Entries, matrix: ExactArray, listing: FastListing, answer: Answer
+) -> Outcome:
     if answer.witness is None:
         raise NotProved("The numerical answer has no witness.")
     trace, found = weight_of(matrix), answer.decomposition

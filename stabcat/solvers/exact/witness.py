@@ -16,8 +16,8 @@ from scipy.sparse import csr_array
 
 from ...fields.arrays import ExactArray, exact_integers
 from ...fields.cyclotomic import IMAGINARY_UNIT, ONE, ZERO, Cyclotomic
-from ...proofs.exact.ceiling import Request, exchange_links, states_beyond
 from ...proofs.exact.proof import NotProved
+from ...proofs.exact.search_bound import Request, exchange_links, states_beyond
 from ...proofs.exact.states import States
 from ...stabiliser.amplitudes import amplitude_rows
 from ...stabiliser.counting import qubits_of

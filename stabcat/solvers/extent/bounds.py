@@ -58,11 +58,11 @@ class Bounds:
         if (upper := upper_bound(self._target, decomposition)) < self.upper:
             self._decomposition, self.upper = decomposition, upper
 
-    def add_witness(self, witness: np.ndarray, ceiling: float) -> None:
-        if (lower := lower_bound(self._target, witness, ceiling)) > self.lower:
+    def add_witness(self, witness: np.ndarray, search_bound: float) -> None:
+        if (lower := lower_bound(self._target, witness, search_bound)) > self.lower:
             # Scaled so that no state overlaps it by more than 1, and so that <w|target> > 0.
             turn = np.sign(np.vdot(witness, self._target))
-            self._witness, self.lower = witness * turn / np.sqrt(ceiling), lower
+            self._witness, self.lower = witness * turn / np.sqrt(search_bound), lower
 
     def add_run(self, run: Generation) -> None:
         self._checkpoints.append(run.checkpoint)

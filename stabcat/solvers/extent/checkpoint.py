@@ -10,7 +10,7 @@ from ..checkpoint import Checkpoint
 
 
 class Checkpoints:
-    """The master's states, and the witness of an exact pass that was under way."""
+    """The master's states, and the witness of a full search that was under way."""
 
     def __init__(self, folder: Path | None, target: np.ndarray) -> None:
         self.folder = folder

@@ -1,4 +1,4 @@
-"""How hard each round climbs: lightly, until the exact pass that this may spare is next."""
+"""How hard each round climbs: lightly, until the full search that this may spare is next."""
 
 from __future__ import annotations
 

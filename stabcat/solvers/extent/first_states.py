@@ -20,7 +20,7 @@ def first_states(climber: Climber, lower: LowerBound, hint: Hint | None) -> np.n
     space = climber.space
     if hint is None or not len(hint.keys) or hint.witness is None:
         found = climber.from_computational(space.vector)
-        lower.consider(space.vector, max(found.ceiling, np.abs(space.vector).max() ** 2))
+        lower.consider(space.vector, max(found.search_bound, np.abs(space.vector).max() ** 2))
         return found.keys if hint is None else np.concatenate([hint.keys, found.keys])
     keys = space.distinct(np.concatenate([space.spanning, hint.keys]))
     found = climber.quickly(hint.witness, keys)

@@ -1,6 +1,6 @@
 """Column generation: solve the master, add the states that its witness overlaps by more than 1.
 
-Climbing finds nearly all such states cheaply. Only when it finds none does an exact pass price
+Climbing finds nearly all such states cheaply. Only when it finds none does a full search price
 every state, which either supplies the rest or proves the lower bound.
 """
 
@@ -131,7 +131,7 @@ class Generation:
             self.prover.between_rounds()
             self.report(self, "")
             violated = int((found.values > self._settled).sum())
-            schedule.after_pricing(solution, violated > _CROWD * self._unit, found.ceiling)
+            schedule.after_pricing(solution, violated > _CROWD * self._unit, found.search_bound)
             centre = solution.witness
             before, keys = keys, self._next_keys(keys, solution, found, violated)
             master.change_rows(space.rows(keys), _places(keys, before))
@@ -167,7 +167,7 @@ class Generation:
         if climbs and listed is None:
             found = self._climber.violations(witness, keys, schedule.is_final)
         self.lower.consider(witness, max([solution.overlaps.max() ** 2, *found.values[:1]]))
-        if not schedule.is_final or found.ceiling > self._settled or self.deadline.expired:
+        if not schedule.is_final or found.search_bound > self._settled or self.deadline.expired:
             return found
         if not is_sharp:
             self._sharpen(keys, master, schedule, solution)
@@ -175,7 +175,9 @@ class Generation:
             return found
         if listed is None:
             found = self._prove(witness, keys)
-        goes_on = found.ceiling > self._settled or (not self.certified and schedule.ask_for_more())
+        goes_on = found.search_bound > self._settled or (
+            not self.certified and schedule.ask_for_more()
+        )
         return found if goes_on else None
 
     def _try_part_way(
@@ -187,7 +189,7 @@ class Generation:
         mixed = self.lower.mixed_with(witness, wanted * min(self.upper, solution.cost**2))
         if mixed is None or self.space.dimension < _PART_WAY_DIMENSION:
             return
-        if self._climber.quickly(mixed, keys).ceiling <= self._settled:
+        if self._climber.quickly(mixed, keys).search_bound <= self._settled:
             self._sharpen(keys, master, schedule, solution)
             if (mixed := self.lower.mixed_with(witness, wanted * self.upper)) is not None:
                 self._prove(mixed, keys)

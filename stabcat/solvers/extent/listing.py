@@ -1,4 +1,4 @@
-"""Making one exact pass serve the witnesses that come after it.
+"""Making one full search serve the witnesses that come after it.
 
 The pass lists every state whose overlap with w is above a floor a little under 1. For a later
 witness w + d, a state that is not listed passes 1 only if its overlap with d makes up the
@@ -40,7 +40,7 @@ class Listing:
         Unless some exceed `settled`, no other state's overlap exceeds 1.
         """
         known = self._measured(self.found.keys, witness)
-        if known.ceiling > settled:
+        if known.search_bound > settled:
             return known
         move, room = witness - self.witness, max(1 - np.sqrt(self.found.floor), 0.0)
         threshold = _QUICK_THRESHOLD * self.found.floor / np.vdot(self.witness, self.witness).real

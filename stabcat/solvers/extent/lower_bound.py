@@ -1,4 +1,4 @@
-"""The best lower bound that a run has proved, and what it can prove short of an exact pass."""
+"""The best lower bound that a run has proved, and what it can prove short of a full search."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import amplitude_rows
 from ...stabiliser.counting import qubits_of
 from ..overlaps.found import UnfinishedSearch
-from ..overlaps.search import search, spectral_ceiling
+from ..overlaps.search import search, spectral_bound
 
 # Each search aims to close this share of what is left of the gap, in the logarithm.
 _STRIDE, _LEAST_GAIN = 0.3, 1e-3
@@ -28,11 +28,11 @@ class _Candidate(NamedTuple):
 
 
 class LowerBound:
-    """`value` is proved by `witness`, with which no state's squared overlap exceeds `ceiling`."""
+    """`value` is proved by `witness`, with which no squared overlap exceeds `search_bound`."""
 
     def __init__(self, target: np.ndarray, group: Group, workers: Workers) -> None:
         self._target, self._group, self._workers = target, group, workers
-        self.witness, self.ceiling, self.value = target, 1.0, 1.0
+        self.witness, self.search_bound, self.value = target, 1.0, 1.0
         self._candidates: list[_Candidate] = []
 
     @property
@@ -47,17 +47,17 @@ class LowerBound:
 
     @property
     def _proved(self) -> _Candidate:
-        return _Candidate(self.witness / np.sqrt(self.ceiling), self.value)
+        return _Candidate(self.witness / np.sqrt(self.search_bound), self.value)
 
     @property
     def _best(self) -> _Candidate:
         return max([self._proved, *self._candidates], key=lambda candidate: candidate.promise)
 
-    def accept(self, witness: np.ndarray, ceiling: float) -> None:
-        """Take a witness whose ceiling has been proved, if it gives a better bound."""
-        value = lower_bound(self._target, witness, ceiling)
+    def accept(self, witness: np.ndarray, search_bound: float) -> None:
+        """Take a witness whose bound has been proved, if it gives a better bound."""
+        value = lower_bound(self._target, witness, search_bound)
         if value > self.value:
-            self.witness, self.ceiling, self.value = witness, ceiling, value
+            self.witness, self.search_bound, self.value = witness, search_bound, value
 
     def consider(self, witness: np.ndarray, reached: float) -> None:
         """Remember a witness, given the largest squared overlap that has been seen with it."""
@@ -78,7 +78,7 @@ class LowerBound:
     def improve(self, seconds: float, enough: float = 1.0) -> bool:
         """Prove what can be proved in that time. True if it came to that share of the `hope`."""
         if self.value == 1:
-            self.accept(self._target, spectral_ceiling(self._target))
+            self.accept(self._target, spectral_bound(self._target))
         # A cluster may still be busy with the tasks that were abandoned.
         threads = self._workers.local
         with Deadline(seconds) as deadline:
@@ -91,7 +91,7 @@ class LowerBound:
                     )
                 except UnfinishedSearch:
                     return False
-                self.accept(witness, found.ceiling)
+                self.accept(witness, found.search_bound)
                 if len(found):
                     self._correct(found.keys)
         return True

@@ -1,6 +1,6 @@
 """The best witness that is a product of one-qubit states, and the states that it overlaps most.
 
-Its ceiling is the product of its factors', so it proves a lower bound with no search. For a state
+Its bound is the product of its factors', so it proves a lower bound with no search. For a state
 with little entanglement that bound is close, and often it is the extent itself.
 """
 

@@ -1,4 +1,4 @@
-"""Exact passes, which prove a witness or else find the states that it overlaps too much."""
+"""Full searches, which prove a witness or else find the states that it overlaps too much."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ class Pricing(Protocol):
 
 @dataclass(eq=False)
 class Prover:
-    """Raises `lower`: by exact passes, and by quicker searches in case no pass ever ends."""
+    """Raises `lower`: by full searches, and by quicker searches in case no pass ever ends."""
 
     space: FullSpace
     price: Pricing
@@ -86,7 +86,7 @@ class Prover:
         except UnfinishedSearch as unfinished:
             return unfinished.found
         self.passes += 1
-        self.lower.accept(witness, found.ceiling)
+        self.lower.accept(witness, found.search_bound)
         self.listing = Listing(self.space, witness, found) if is_long else None
         return found
 
@@ -95,8 +95,8 @@ class Prover:
         if self.listing is None:
             return None
         found = self.listing.price(witness, settled, self.workers, self.deadline)
-        if found is not None and found.ceiling <= settled:
-            self.lower.accept(witness, max(found.ceiling, 1.0))
+        if found is not None and found.search_bound <= settled:
+            self.lower.accept(witness, max(found.search_bound, 1.0))
         return found
 
     def try_simpler(self, witness: np.ndarray, keys: np.ndarray, wanted: float) -> None:
@@ -126,7 +126,7 @@ class Prover:
                 checkpoints=self.checkpoints,
             )
             self.passes += closest.complete
-            self.lower.accept(simpler, closest.ceiling)
+            self.lower.accept(simpler, closest.search_bound)
 
     def between_rounds(self) -> None:
         """Keep the bound that is shown alive, at a small share of the time."""

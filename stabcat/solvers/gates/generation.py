@@ -21,6 +21,7 @@ from ..extent.master import Master, MasterSolution
 from ..extent.rows import DenseRows, Rows, StateRows
 from ..extent.schedule import LOOSEST, Schedule
 from ..extent.thinning import thinner_and_thinner
+from ..shown_bounds import between
 from .diagonals import cells_of
 from .dictionary import Dictionary
 from .search import Found, Search
@@ -196,7 +197,7 @@ class Generation:
         """By ever wider beams while few are found. The bounds are places among `_WIDTHS`."""
         for width in _WIDTHS[least : most + 1]:
             found = self._beam(witness, _NEARLY, width)
-            is_complete = found.ceiling <= max([self._settled, *found.sizes[:1]])
+            is_complete = found.search_bound <= max([self._settled, *found.sizes[:1]])
             is_enough = (found.sizes > self._settled).sum() > _CROWD * self._unit
             if is_complete or is_enough or self.deadline.expired:
                 break
@@ -205,7 +206,7 @@ class Generation:
 
     def _proof(self, witness: np.ndarray, found: Found) -> Found:
         """An exhaustive search, unless the beams have found a violation or left no doubt."""
-        if (found.sizes > self._settled).any() or found.ceiling <= self._settled:
+        if (found.sizes > self._settled).any() or found.search_bound <= self._settled:
             return found
         self.passes += 1
         means = self.workers, self.deadline, lambda _: self._tell(", proving")
@@ -229,8 +230,8 @@ class Generation:
             self._centre, self._hope = self._centre / excess, self._hope / excess**2
         if (hope := (value / reached) ** 2) > self._hope:
             self._centre, self._hope = witness / reached, hope
-        if (lower := float(value / found.ceiling) ** 2) > self.lower:
-            self.best, self.lower = self.best._replace(witness=witness / found.ceiling), lower
+        if (lower := float(value / found.search_bound) ** 2) > self.lower:
+            self.best, self.lower = self.best._replace(witness=witness / found.search_bound), lower
 
     def _prove_what_time_allows(self) -> None:
         """A search with a high floor is short, and proves a weaker bound."""
@@ -245,5 +246,4 @@ class Generation:
                 return
 
     def _tell(self, more: str = "") -> None:
-        bounds = f"between {self.lower:.8g} and {self.upper:.8g}"
-        self.report(0, f"round {self.rounds}, {bounds}{more}")
+        self.report(0, f"round {self.rounds}, {between(self.lower, self.upper)}{more}")

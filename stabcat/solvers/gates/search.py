@@ -23,12 +23,12 @@ _NO_LIMIT = 1 << 20
 class Found(NamedTuple):
     """Cliffords, a row each, with the sizes of their overlaps in descending order.
 
-    No Clifford's overlap exceeds `ceiling`, which is infinite if nothing was proved.
+    No Clifford's overlap exceeds `search_bound`, which is infinite if nothing was proved.
     """
 
     rows: np.ndarray
     sizes: np.ndarray
-    ceiling: float
+    search_bound: float
 
 
 class _Nodes(NamedTuple):

@@ -50,11 +50,11 @@ class Witness(NamedTuple):
     def is_in_reach(self) -> bool:
         return self.form == "diagonal" or len(self.vector) <= 4**MOST_QUBITS
 
-    def fast_ceiling(self, floor: float, workers: Workers) -> float:
+    def fast_bound(self, floor: float, workers: Workers) -> float:
         """By the solver's search. The slack is not yet added."""
         vector = real_if_possible(self.vector, _ROUNDING)
         dictionary = dictionary_for(vector, self.form, self.cells)
-        return Search(dictionary, vector, floor, 1).exhaustive(workers).ceiling + _ROUNDING
+        return Search(dictionary, vector, floor, 1).exhaustive(workers).search_bound + _ROUNDING
 
 
 def dictionary_for(vector: np.ndarray, form: str, cells: int) -> Dictionary:

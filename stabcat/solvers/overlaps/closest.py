@@ -1,4 +1,4 @@
-"""The stabiliser state closest to a vector, with a proven ceiling on every other."""
+"""The stabiliser state closest to a vector, with a proven bound on every other."""
 
 from __future__ import annotations
 
@@ -19,11 +19,11 @@ from ...stabiliser.counting import qubits_of
 from .climbing import climb
 from .dictionary import DICTIONARY_QUBITS
 from .found import Found, UnfinishedSearch
-from .products import product_ceiling
-from .search import search, spectral_ceiling
+from .products import product_bound
+from .search import search, spectral_bound
 
 WIND_DOWN_SECONDS = 1.0
-_CEILING_STEP = 0.9
+_BOUND_STEP = 0.9
 # Smaller searches end sooner than the one for their symmetries.
 _SYMMETRIC_QUBITS = 8
 # Climbing pays only where a low first floor would cost the search more.
@@ -38,7 +38,7 @@ class Closest:
     """
 
     state: np.ndarray
-    ceiling: float
+    search_bound: float
     complete: bool
     structure: dict[str, object]
 
@@ -61,32 +61,32 @@ def closest_state(
     def closest_with(structure: Structure) -> tuple[Closest, bool]:
         """The best product of states, and whether it is shown that no other state is better."""
         scale, factors, complete = abs(structure.scale) ** 2, structure.factors, True
-        states, ceilings = list(factors), [1.0] * len(factors)
+        states, search_bounds = list(factors), [1.0] * len(factors)
 
         def tell(share: float, found: Found) -> None:
             if report is not None:
-                report(share, found.ceiling * scale)
+                report(share, found.search_bound * scale)
 
         order = sorted(range(len(factors)), key=lambda at: len(factors[at]))
         for at in order:
             factor, group = factors[at], structure.groups[at]
-            best, rest = _first_guess(factor, workers), scale * prod(ceilings)
-            wanted = max(best.ceiling, floor / rest if at == order[-1] else 0.0)
+            best, rest = _first_guess(factor, workers), scale * prod(search_bounds)
+            wanted = max(best.search_bound, floor / rest if at == order[-1] else 0.0)
             means: dict[str, Any] = {"group": group, "checkpoints": checkpoints, "report": tell}
             try:
                 found = search(factor, wanted, 1, workers, deadline, up_to_symmetry=True, **means)
-                ceilings[at] = found.ceiling
+                search_bounds[at] = found.search_bound
             except UnfinishedSearch as unfinished:
                 found, complete = unfinished.found, False
-                ceilings[at] = affordable_ceiling(
-                    factor, found.ceiling, workers, WIND_DOWN_SECONDS, group
+                search_bounds[at] = affordable_bound(
+                    factor, found.search_bound, workers, WIND_DOWN_SECONDS, group
                 )
             best = best.including(found.keys, found.values)
             states[at] = amplitude_rows(qubits_of(len(factor)), best.keys)[0]
-        joint = product_ceiling(list(factors), ceilings)
-        ceiling = float((np.sqrt(scale * joint) + structure.error) ** 2)
-        closest = Closest(structure.join(states), ceiling, complete, structure.describe())
-        return closest, joint <= prod(ceilings) * (1 + 1e-13)
+        joint = product_bound(list(factors), search_bounds)
+        search_bound = float((np.sqrt(scale * joint) + structure.error) ** 2)
+        closest = Closest(structure.join(states), search_bound, complete, structure.describe())
+        return closest, joint <= prod(search_bounds) * (1 + 1e-13)
 
     closest, settled = closest_with(find_structure(vector, symmetric_from=_SYMMETRIC_QUBITS))
     if settled:
@@ -106,7 +106,7 @@ def _first_guess(unit: np.ndarray, workers: Workers | None) -> Found:
     return best.including(*climb(unit, starts, width, 2 * n, workers=workers, limit=1))
 
 
-def affordable_ceiling(
+def affordable_bound(
     vector: np.ndarray,
     reached: float,
     workers: Workers | None,
@@ -122,16 +122,16 @@ def affordable_ceiling(
     # A cluster may still be busy with the tasks that were abandoned.
     threads = workers and workers.local
     with Deadline(seconds) as deadline:
-        ceiling = spectral_ceiling(vector)
-        while min(ceiling, useless) > reached:
-            threshold = max(reached, _CEILING_STEP * min(ceiling, useless))
+        search_bound = spectral_bound(vector)
+        while min(search_bound, useless) > reached:
+            threshold = max(reached, _BOUND_STEP * min(search_bound, useless))
             try:
                 found = search(
                     vector, threshold, 1, threads, deadline, up_to_symmetry=True, group=group
                 )
             except UnfinishedSearch:
                 break
-            ceiling = found.ceiling
+            search_bound = found.search_bound
             if len(found):
                 break
-    return ceiling
+    return search_bound

@@ -43,7 +43,7 @@ class Found:
         return len(self.values)
 
     @property
-    def ceiling(self) -> float:
+    def search_bound(self) -> float:
         """The largest value, or the floor if there is none: after an exact method, a bound."""
         return float(self.values[0]) if len(self) else self.floor
 

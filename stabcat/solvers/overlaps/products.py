@@ -1,4 +1,4 @@
-"""A ceiling on the overlaps of a tensor product, from its factors alone.
+"""A bound on the overlaps of a tensor product, from its factors alone.
 
 Up to a Clifford on each side, a stabiliser state of two parts is k Bell pairs and zeros. So its
 squared overlap with u (x) v is at most 2^-k |Pu|^2 |Qv|^2, where P and Q project on stabiliser
@@ -18,18 +18,20 @@ from ...stabiliser.counting import qubits_of
 from ...stabiliser.pauli_action import spectrum
 
 
-def product_ceiling(vectors: list[np.ndarray], ceilings: list[float]) -> float:
+def product_bound(vectors: list[np.ndarray], search_bounds: list[float]) -> float:
     """A bound on the product's squared overlaps, given one for each factor.
 
     Ten qubits have room for two large factors at most.
     """
-    pairs = zip(vectors, ceilings, strict=True)
+    pairs = zip(vectors, search_bounds, strict=True)
     large = [pair for pair in pairs if qubits_of(len(pair[0])) > SMALL_FACTOR]
     if len(large) < 2:
-        return prod(ceilings)
-    first, second = (_code_weights(vector) / ceiling for vector, ceiling in large)
+        return prod(search_bounds)
+    first, second = (_code_weights(vector) / search_bound for vector, search_bound in large)
     pair_counts = range(SMALL_FACTOR + 1, min(len(first), len(second)))
-    return prod(ceilings) * max(1.0, *(float(first[k] * second[k]) / 2**k for k in pair_counts))
+    return prod(search_bounds) * max(
+        1.0, *(float(first[k] * second[k]) / 2**k for k in pair_counts)
+    )
 
 
 def _code_weights(vector: np.ndarray) -> np.ndarray:

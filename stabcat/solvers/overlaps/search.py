@@ -122,11 +122,11 @@ def _rules(unit: np.ndarray, limit: int, up_to_symmetry: bool, group: Group | No
     return _Rules(unit, limit, links, maps)
 
 
-def spectral_ceiling(vector: np.ndarray) -> float:
+def spectral_bound(vector: np.ndarray) -> float:
     """A proven bound on every squared overlap that needs no search."""
     scale = float(np.vdot(vector, vector).real)
     if qubits_of(len(vector)) <= DICTIONARY_QUBITS:
-        return scan_dictionary(vector, 0.0, 1).ceiling
+        return scan_dictionary(vector, 0.0, 1).search_bound
     unit = vector / np.sqrt(scale)
     return scale * min(1.0, root_branches(0.0, 0, 0, _workspace(unit))[1])
 

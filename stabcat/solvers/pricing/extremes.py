@@ -1,4 +1,4 @@
-"""The stabiliser state on which a Hermitian matrix is largest, with a proven ceiling on all."""
+"""The stabiliser state on which a Hermitian matrix is largest, with a proven bound on all."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from .search import price
 from .structure import Tidied, tidy
 
 WIND_DOWN_SECONDS = 1.0
-_CEILING_STEP = 0.1
+_BOUND_STEP = 0.1
 # On fewer qubits a pass soon finds a good floor for itself.
 _BEAM_WIDTH = {8: 32, 9: 12, 10: 4}
 
@@ -37,7 +37,7 @@ class Extreme:
 
     state_id: int
     value: float
-    ceiling: float
+    search_bound: float
     complete: bool
     structure: dict[str, object]
 
@@ -69,30 +69,33 @@ def extreme_state(
     3.5
     """
     n, blocks = qubits_of(len(matrix)), list(_blocks(matrix, Embedding.identity(len(matrix)), 0.0))
-    value, state, ceiling, unfinished = -np.inf, np.empty(0), floor, []
+    value, state, search_bound, unfinished = -np.inf, np.empty(0), floor, []
     for done, block in enumerate(blocks):
 
         def tell(share: float, found: Found, done: int = done, value: float = value) -> None:
             if report is not None:
-                report((done + share) / len(blocks), max(value, found.ceiling))
+                report((done + share) / len(blocks), max(value, found.search_bound))
 
         best = _first_guess(block.tidied, both_signs, workers, deadline)
-        wanted = max(floor, value, best.ceiling)
+        wanted = max(floor, value, best.search_bound)
         try:
             found = _price(block.tidied, wanted, both_signs, workers, deadline, tell)
-            ceiling = max(ceiling, found.ceiling + block.error)
+            search_bound = max(search_bound, found.search_bound + block.error)
         except UnfinishedSearch as cut_short:
             found = cut_short.found
             unfinished.append(block)
         best = best.including(found.keys, found.values)
-        if best.ceiling > value:
-            value, state = best.ceiling, block.embedding.lift(amplitude_rows(block.n, best.keys))
+        if best.search_bound > value:
+            value, state = (
+                best.search_bound,
+                block.embedding.lift(amplitude_rows(block.n, best.keys)),
+            )
     if unfinished:
         with Deadline(WIND_DOWN_SECONDS) as wind_down:
             for block in unfinished:
-                reached = max(ceiling, value)
-                bound = _affordable_ceiling(block.tidied, reached, both_signs, workers, wind_down)
-                ceiling = max(ceiling, bound + block.error)
+                reached = max(search_bound, value)
+                bound = _affordable_bound(block.tidied, reached, both_signs, workers, wind_down)
+                search_bound = max(search_bound, bound + block.error)
 
     key = identify_rows(np.ascontiguousarray(state))
     value = float(np.vdot(state[0], matrix @ state[0]).real)
@@ -103,7 +106,9 @@ def extreme_state(
         "qubits": max(block.n for block in blocks),
         "blocks": len(blocks),
     }
-    return Extreme(ids_of(n, key)[0], value, float(max(ceiling, value)), not unfinished, structure)
+    return Extreme(
+        ids_of(n, key)[0], value, float(max(search_bound, value)), not unfinished, structure
+    )
 
 
 def _blocks(matrix: np.ndarray, embedding: Embedding, error: float) -> Iterator[_Block]:
@@ -150,11 +155,13 @@ def _first_guess(
     if n not in _BEAM_WIDTH or (deadline is not None and deadline.expired):
         return best
     kinds = {"both_signs": both_signs, "real": tidied.real}
-    met = climb(tidied.weights, best.keys, _BEAM_WIDTH[n], 2 * n, best.ceiling, workers, **kinds)
+    met = climb(
+        tidied.weights, best.keys, _BEAM_WIDTH[n], 2 * n, best.search_bound, workers, **kinds
+    )
     return best.including(*met)
 
 
-def _affordable_ceiling(
+def _affordable_bound(
     tidied: Tidied, reached: float, both_signs: bool, workers: Workers | None, deadline: Deadline
 ) -> float:
     """The lowest bound that can be proved by the deadline, or `reached` if that is one.
@@ -165,15 +172,15 @@ def _affordable_ceiling(
     eigenvalues = np.linalg.eigvalsh(matrix_of(weights)) * np.sqrt(len(weights))
     mean = abs(weights[0]) if both_signs else weights[0]
     largest = np.abs(eigenvalues).max() if both_signs else eigenvalues.max()
-    ceiling = float(min(largest, mean + spread_of(weights)))
-    while ceiling > reached:
-        floor = max(reached, ceiling - _CEILING_STEP * (ceiling - mean) - tie_of(weights))
+    search_bound = float(min(largest, mean + spread_of(weights)))
+    while search_bound > reached:
+        floor = max(reached, search_bound - _BOUND_STEP * (search_bound - mean) - tie_of(weights))
         try:
             # A cluster may still be busy with the tasks that were abandoned.
             found = _price(tidied, floor, both_signs, workers and workers.local, deadline)
         except UnfinishedSearch:
             break
-        ceiling = found.ceiling
+        search_bound = found.search_bound
         if len(found):
             break
-    return ceiling
+    return search_bound

@@ -24,7 +24,7 @@ def find_mixed_fidelity(rho: np.ndarray, workers: Workers, deadline: Deadline) -
             both_signs=False,
             report=lambda share, best: report(share, f"at least {best:.8g}"),
         )
-    value, upper = min(extreme.value, 1.0), min(extreme.ceiling, 1.0)
+    value, upper = min(extreme.value, 1.0), min(extreme.search_bound, 1.0)
     certified = extreme.complete and bounds_meet(value, upper, DEFAULT_GAP)
     details = {
         "method": "search",

@@ -15,10 +15,10 @@ from ...runtime.deadline import Deadline
 from ...stabiliser.counting import qubits_of
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
-from ..overlaps.search import spectral_ceiling
+from ..overlaps.search import spectral_bound
 from .annealing import anneal, reheating_schedule
 from .chain import Chain
-from .terms import DUST, Terms, basis_rows
+from .terms import NEGLIGIBLE, Terms, basis_rows
 
 _ALWAYS_SAMPLED_UP_TO = 6  # qubits; beyond, the extent is solved only if the bound needs it
 _DRAWS, _MOST_TERMS_DRAWN = 200, 1e15
@@ -50,7 +50,7 @@ def approximate(
         refitted = Terms.fitted(vector, exact.rows())
         if refitted.distance(vector) <= allowed:
             found["saved result"] = _pruned(vector, refitted, allowed)
-    extent = 1 / spectral_ceiling(vector)  # a lower bound, with the state as its own witness
+    extent = 1 / spectral_bound(vector)  # a lower bound, with the state as its own witness
     is_short = (min(terms.size for terms in found.values()) - 1) * error**2 <= extent
     is_cheap = is_optimum_known or qubits_of(len(vector)) <= _ALWAYS_SAMPLED_UP_TO
     if (is_cheap or not is_short) and not deadline.expired:
@@ -79,7 +79,7 @@ def sampled(
     vector: np.ndarray, decomposition: Decomposition, error: float, random: np.random.Generator
 ) -> Terms | None:
     """The refitted terms of the first draw that is close enough."""
-    if error <= DUST:
+    if error <= NEGLIGIBLE:
         return None
     rest = vector - decomposition.vector()
     rows = np.concatenate([decomposition.rows(), np.eye(len(vector))])
@@ -112,11 +112,13 @@ def _pursued(
         start = basis_rows(dimension, np.abs(missing).argmax()[None])
         schedule = reheating_schedule(2 * dimension, _SWEEPS_FOR_A_TERM, random)
         direction = missing / np.linalg.norm(missing)
-        rows[count] = anneal(direction, start, schedule, False, DUST, random, deadline.flag)[0][0]
+        rows[count] = anneal(direction, start, schedule, False, NEGLIGIBLE, random, deadline.flag)[
+            0
+        ][0]
         new = rows[count] - (basis[:count] @ rows[count].conj()).conj() @ basis[:count]
         basis[count] = new / np.linalg.norm(new)
         missing -= np.vdot(basis[count], missing) * basis[count]
-        if np.linalg.norm(missing) <= max(error, DUST) or deadline.expired:
+        if np.linalg.norm(missing) <= max(error, NEGLIGIBLE) or deadline.expired:
             terms = Terms.fitted(vector, rows[: count + 1])
             return terms if terms.distance(vector) <= error else None
     return None

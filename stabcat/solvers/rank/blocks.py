@@ -22,7 +22,7 @@ from ...reduction.realness import real_if_possible
 from ...stabiliser.amplitudes import amplitude_rows, keys_of
 from ...stabiliser.counting import qubits_of, state_count
 from .pool import Pool
-from .terms import DUST
+from .terms import NEGLIGIBLE
 
 _MOST_LOGICAL_QUBITS = 4
 
@@ -43,7 +43,7 @@ class Blocks:
         for bit in range(n):
             self._place(bit)
         self.is_real = np.isrealobj(real_if_possible(self.aligned))
-        parities = set(np.bitwise_count(np.flatnonzero(np.abs(self.aligned) > DUST)) % 2)
+        parities = set(np.bitwise_count(np.flatnonzero(np.abs(self.aligned) > NEGLIGIBLE)) % 2)
         self._parity = int(parities.pop()) if len(parities) == 1 else None
 
     def _place(self, bit: int) -> None:
@@ -51,7 +51,9 @@ class Blocks:
         images = _on_qubit(gates, bit, self.aligned[None])
         for members in self.classes:
             exchanged = images[:, exchange_order(n, bit, members[0])]
-            if (fitting := np.flatnonzero(np.abs(images - exchanged).max(axis=1) < DUST)).size:
+            if (
+                fitting := np.flatnonzero(np.abs(images - exchanged).max(axis=1) < NEGLIGIBLE)
+            ).size:
                 members.append(bit)
                 self.aligned, self._gates[bit] = images[fitting[0]].copy(), gates[fitting[0]]
                 return

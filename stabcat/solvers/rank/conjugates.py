@@ -13,7 +13,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .terms import DUST
+from .terms import NEGLIGIBLE
 
 _MOST_VALUES = 200
 _DENOMINATOR, _LARGEST_RATIO = 5040, 64
@@ -28,7 +28,7 @@ def rational_span(vector: np.ndarray) -> np.ndarray:
     >>> len(rational_span(np.exp(0.25j * np.pi * np.array([0, 1, 1, 2])) / 2))
     2
     """
-    support = np.flatnonzero(np.abs(vector) > DUST)
+    support = np.flatnonzero(np.abs(vector) > NEGLIGIBLE)
     _, firsts, kinds = np.unique(vector[support].round(12), return_index=True, return_inverse=True)
     if len(firsts) > _MOST_VALUES:
         return vector[None]
@@ -42,7 +42,7 @@ def rational_span(vector: np.ndarray) -> np.ndarray:
 
 def holds(span: np.ndarray, vectors: np.ndarray) -> bool:
     """Whether orthonormal rows span a vector, or each row of several."""
-    return bool(np.linalg.norm(vectors @ span.conj().T @ span - vectors) < 10 * DUST)
+    return bool(np.linalg.norm(vectors @ span.conj().T @ span - vectors) < 10 * NEGLIGIBLE)
 
 
 def _over_a_basis(values: np.ndarray) -> np.ndarray:
@@ -67,4 +67,6 @@ def _over_a_basis(values: np.ndarray) -> np.ndarray:
 def _rational(numbers: np.ndarray) -> np.ndarray:
     nearest = (numbers * _DENOMINATOR).round() / _DENOMINATOR
     sizes = np.abs(nearest)
-    return np.flatnonzero((np.abs(numbers - nearest) < DUST * sizes) & (sizes < _LARGEST_RATIO))
+    return np.flatnonzero(
+        (np.abs(numbers - nearest) < NEGLIGIBLE * sizes) & (sizes < _LARGEST_RATIO)
+    )

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...stabiliser.pauli_action import Eigenspace, hadamard, spectrum
-from .terms import DUST
+from .terms import NEGLIGIBLE
 
 
 def halves(vector: np.ndarray, pauli: int) -> list[tuple[Eigenspace, float, np.ndarray]]:
@@ -19,7 +19,7 @@ def halves(vector: np.ndarray, pauli: int) -> list[tuple[Eigenspace, float, np.n
     for sign in (1, -1):
         space = Eigenspace(len(vector), pauli, sign)
         half = space.restrict(vector)
-        if (norm := float(np.linalg.norm(half))) > DUST:
+        if (norm := float(np.linalg.norm(half))) > NEGLIGIBLE:
             found.append((space, norm, half / norm))
     return found
 

@@ -18,7 +18,7 @@ from ...reduction.factors import factor, factor_masks
 from ...stabiliser.amplitudes import POWERS_OF_I
 from ...stabiliser.counting import MAX_QUBITS, qubits_of
 from .blocks import all_states
-from .terms import DUST, Terms
+from .terms import NEGLIGIBLE, Terms
 
 Known = Callable[[np.ndarray], Terms | None]
 _MOST_ROWS = 128  # more than any of these states needs, and dear to fit
@@ -109,8 +109,8 @@ def _member(ratio: complex, n: int, is_cat: bool) -> np.ndarray:
 def _ratio_of(vector: np.ndarray) -> complex | None:
     """The r of which the vector is a power or a cat, if there is one."""
     n = qubits_of(len(vector))
-    if abs(vector[0]) > DUST:
-        is_cat = abs(vector[1]) < DUST
+    if abs(vector[0]) > NEGLIGIBLE:
+        is_cat = abs(vector[1]) < NEGLIGIBLE
         ratio = complex(np.sqrt(vector[3] / vector[0]) if is_cat else vector[1] / vector[0])
         if _is_multiple(vector, _member(ratio, n, is_cat)):
             return ratio

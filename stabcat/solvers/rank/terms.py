@@ -15,7 +15,7 @@ from ...runtime.compiling import inner_kernel, kernel
 from ...runtime.complex_vectors import add_multiple, inner, squared
 from ...stabiliser.decomposition import Decomposition
 
-DUST = 1e-12  # a part of a unit vector this small is rounding error
+NEGLIGIBLE = 1e-12  # a part of a unit vector this small is rounding error
 DEPENDENT = 1e-9  # a state is in a span when at most this share of its squared norm is outside
 
 
@@ -29,7 +29,7 @@ class Terms(NamedTuple):
     def of(cls, rows: np.ndarray, coefficients: np.ndarray) -> Terms:
         """From any multiples of stabiliser states. Terms that vanish are left out."""
         sizes = np.abs(rows)
-        kept = np.abs(coefficients) * np.linalg.norm(rows, axis=1) > DUST
+        kept = np.abs(coefficients) * np.linalg.norm(rows, axis=1) > NEGLIGIBLE
         kept &= sizes.max(axis=1) > 1e-6
         rows, sizes = rows[kept], sizes[kept]
         leads = rows[np.arange(len(rows)), np.argmax(sizes > 1e-6, axis=1)]
@@ -46,7 +46,7 @@ class Terms(NamedTuple):
 
     @classmethod
     def computational(cls, vector: np.ndarray) -> Terms:
-        support = np.flatnonzero(np.abs(vector) > DUST)
+        support = np.flatnonzero(np.abs(vector) > NEGLIGIBLE)
         return cls(basis_rows(len(vector), support), vector[support])
 
     @classmethod

@@ -11,7 +11,7 @@ from ...runtime.compiling import inner_kernel, kernel
 from ...runtime.complex_vectors import add_multiple, inner, squared
 from ...stabiliser.amplitudes import POWERS_OF_I, identify
 from ...stabiliser.bits import parity
-from .terms import DUST, to_units
+from .terms import NEGLIGIBLE, to_units
 
 
 @kernel
@@ -107,12 +107,12 @@ def walk(
         elif thirds > 0:
             choice = int(random.random() * thirds) if idle > count * count else -1
             for third in range(thirds):
-                if squared(coefficients[j] - ratios[third] * coefficients[i]) < DUST**2:
+                if squared(coefficients[j] - ratios[third] * coefficients[i]) < NEGLIGIBLE**2:
                     choice = third
             if choice >= 0:
                 _add_row(rows, coefficients, i, ratios[choice], j)
         for term in (max(i, j), min(i, j)):
-            if squared(coefficients[term]) < DUST**2:
+            if squared(coefficients[term]) < NEGLIGIBLE**2:
                 count = _remove(rows, coefficients, count, term)
         if count < len(best_rows):
             best_rows, best_coefficients = rows[:count].copy(), coefficients[:count].copy()

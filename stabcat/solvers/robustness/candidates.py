@@ -1,4 +1,4 @@
-"""The states that a dual values most: by an exact pass, or where that is dear by climbing."""
+"""The states that a dual values most: by a full search, or where that is dear by climbing."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _CLOSE_FLOOR = 0.85
 class Candidates(NamedTuple):
     """Distinct signed states with their values, descending.
 
-    A whole exact pass proves a bound on the `largest` value, and on those that are `unlisted`.
+    A full search proves a bound on the `largest` value, and on those that are `unlisted`.
     """
 
     states: np.ndarray
@@ -70,7 +70,7 @@ class Pricer:
             return self._signed(weights, unfinished.found.keys, unfinished.found.values)
         self.passes += 1
         listed = self._signed(weights, found.keys, found.values)
-        return listed._replace(largest=found.ceiling, unlisted=found.floor)
+        return listed._replace(largest=found.search_bound, unlisted=found.floor)
 
     def climb(self, dual: np.ndarray, starts: np.ndarray, width: int, steps: int) -> Candidates:
         """A beam search in which states with one column count once, so no orbit crowds it."""

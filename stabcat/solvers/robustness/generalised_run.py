@@ -46,7 +46,7 @@ class GeneralisedRun(Generation):
             if gap < least:
                 least, self.dual = gap, iterate.dual
                 self.offer_weights(iterate.weights)
-                self.tell(f"master within {gap:.0e}")
+                self.tell(f"best of the states so far, to {gap:.0e}")
             if not gap > self.tolerance or idle >= _STEPS_WITHOUT_PROGRESS:
                 break
 

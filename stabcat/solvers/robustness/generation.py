@@ -32,9 +32,9 @@ _CHECKPOINT_QUBITS = 6
 # The states that a pass lists, in units of the rows, and the least value at which it lists one.
 _LISTED, _SMALLEST_UNIT, _PRICING_FLOOR = 3, 64, 0.9
 _NEARLY_TIED, _MOST_TIED = 0.99, 8
-# From where an exact pass is too dear for every round, without symmetry and with it.
+# From where a full search is too dear for every round, without symmetry and with it.
 _CLIMBING_QUBITS = {False: 8, True: 7}
-# The beam's width in those units and its steps: each round, and to spare an exact pass.
+# The beam's width in those units and its steps: each round, and to spare a full search.
 _QUICK_CLIMB, _THOROUGH_CLIMB = (0.5, 3), (3.0, 10)
 _LARGEST_CLIMBING_UNIT = 2048
 
@@ -191,7 +191,7 @@ class Generation(ABC):
 
     @abstractmethod
     def wants_proof(self, violation: float) -> bool:
-        """Whether a dear exact pass is due, when climbing found no more than this."""
+        """Whether a dear full search is due, when climbing found no more than this."""
 
     def finish(self) -> None:  # noqa: B027
         """Improve the terms of a run that is certified."""

@@ -164,7 +164,7 @@ class LinearRun(Generation):
         self.offer_weights(iterate.weights)
         for weights in iterate.trials:
             self.offer_terms(self.states, self.columns, weights)
-        self.tell(f"master within {gap:.0e}")
+        self.tell(f"best of the states so far, to {gap:.0e}")
 
     def _start_interior_point(self, error: float) -> None:
         space, self.first_order = self.space, None

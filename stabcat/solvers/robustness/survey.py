@@ -1,4 +1,4 @@
-"""What one exact pass proves about nearby duals, which spares passes for those."""
+"""What one full search proves about nearby duals, which spares passes for those."""
 
 from __future__ import annotations
 

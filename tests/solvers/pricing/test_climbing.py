@@ -24,7 +24,7 @@ def test_it_reaches_the_best_state(samples, n, both_signs, real):
     assert (np.diff(values) <= 0).all()
     assert len(np.unique(keys, axis=0)) == len(keys)
     assert not (real and amplitude_rows(n, keys).imag.any())
-    assert values[0] == pytest.approx(price(weights, -np.inf, 1, **kinds).ceiling)
+    assert values[0] == pytest.approx(price(weights, -np.inf, 1, **kinds).search_bound)
 
 
 @pytest.mark.parametrize("start", [0, 500, 1079])

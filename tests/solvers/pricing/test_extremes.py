@@ -29,8 +29,8 @@ def check(samples, matrix, both_signs):
     (value,) = samples.expectations(matrix, keys_of(n, [extreme.state_id]))
     assert extreme.complete
     assert extreme.value == pytest.approx(abs(value) if both_signs else value, abs=1e-12)
-    assert wanted - 1e-10 <= extreme.value <= wanted + 1e-12 <= extreme.ceiling + 1e-12
-    assert extreme.ceiling <= wanted + 1e-9
+    assert wanted - 1e-10 <= extreme.value <= wanted + 1e-12 <= extreme.search_bound + 1e-12
+    assert extreme.search_bound <= wanted + 1e-9
     return extreme.structure
 
 
@@ -59,22 +59,22 @@ def test_degenerate_matrices(samples, n):
         check(samples, matrix, both_signs=True)
 
 
-def test_what_tidying_drops_is_charged_to_the_ceiling(samples, monkeypatch):
+def test_what_tidying_drops_is_charged_to_the_bound(samples, monkeypatch):
     monkeypatch.setattr(structure, "_ROUNDING", 0.02)
     state = np.kron([1, 1j], np.ones(8)) / 4
     matrix = np.kron(np.eye(2), np.ones((8, 8)) / 8) + 0.01 * np.outer(state, state.conj())
     extreme = extreme_state(matrix, both_signs=True)
     assert extreme.structure["real"]
-    assert extreme.value < 1.009 < 1.01 - 1e-12 <= extreme.ceiling
+    assert extreme.value < 1.009 < 1.01 - 1e-12 <= extreme.search_bound
 
 
-def test_the_floor_is_the_ceiling_if_nothing_passes_it(samples):
+def test_the_floor_is_the_bound_if_nothing_passes_it(samples):
     extreme = extreme_state(samples.hermitian(5, 0), both_signs=True, floor=11.0)
-    assert extreme.value < 11 <= extreme.ceiling < 11 + 1e-9
+    assert extreme.value < 11 <= extreme.search_bound < 11 + 1e-9
 
 
 @pytest.mark.parametrize("seconds", [1e-9, 5.0])
-def test_a_search_that_is_cut_short_still_has_a_true_ceiling(samples, monkeypatch, seconds):
+def test_a_search_that_is_cut_short_still_has_a_true_bound(samples, monkeypatch, seconds):
     monkeypatch.setattr(extremes, "WIND_DOWN_SECONDS", seconds)
     matrix = samples.hermitian(6, 0)
     with Deadline() as deadline:
@@ -82,7 +82,7 @@ def test_a_search_that_is_cut_short_still_has_a_true_ceiling(samples, monkeypatc
         cut_short = extreme_state(matrix, None, deadline, both_signs=True)
     wanted = extreme_state(matrix, both_signs=True).value
     assert not cut_short.complete
-    assert cut_short.value < wanted <= cut_short.ceiling <= np.linalg.norm(matrix, 2) + 1e-9
+    assert cut_short.value < wanted <= cut_short.search_bound <= np.linalg.norm(matrix, 2) + 1e-9
 
 
 def fidelity_of(rho):

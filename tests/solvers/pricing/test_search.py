@@ -62,7 +62,9 @@ def test_agrees_with_the_plain_pricer(samples, n, both_signs):
     matrix = samples.hermitian(n, 7) - np.eye(2**n)
     with open_workers(2) as workers:
         found = price(weights_of(matrix), 0, 3, workers, both_signs=both_signs)
-    assert found.ceiling == pytest.approx(largest_expectation(matrix, both_signs=both_signs), 1e-12)
+    assert found.search_bound == pytest.approx(
+        largest_expectation(matrix, both_signs=both_signs), 1e-12
+    )
     assert np.abs(samples.expectations(matrix, found.keys)) == pytest.approx(found.values)
 
 
@@ -82,7 +84,7 @@ def test_real_states_reach_the_largest_value_of_a_real_matrix(samples):
     weights = weights_of(samples.hermitian(6, 2, real=True))
     found = price(weights, 0, 50, real=True)
     assert not amplitude_rows(6, found.keys).imag.any()
-    assert found.ceiling == pytest.approx(price(weights, 0, 1).ceiling, 1e-12)
+    assert found.search_bound == pytest.approx(price(weights, 0, 1).search_bound, 1e-12)
 
 
 def symmetric_weights(n, seed):

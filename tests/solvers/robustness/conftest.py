@@ -59,9 +59,9 @@ def _sum_of_terms(answer):
     return sum(turned).reshape(total.shape) / len(orders)
 
 
-def _ceiling(witness):
+def _search_bound(witness):
     if len(witness) > 8:
-        return extreme_state(witness, both_signs=True).ceiling
+        return extreme_state(witness, both_signs=True).search_bound
     rows = all_stabiliser_states(len(witness).bit_length() - 1)
     return np.abs(np.einsum("si,ij,sj->s", rows.conj(), witness, rows)).max()
 
@@ -70,7 +70,7 @@ def _check(rho, answer, generalised):
     weights, excess = answer.decomposition.coefficients, _sum_of_terms(answer) - rho
     assert not weights.imag.any() and np.abs(weights).sum() <= answer.upper * (1 + 1e-12)
     assert answer.value == answer.upper and answer.details["history"][-1][2] == answer.upper
-    assert _ceiling(answer.witness) <= 1 + 1e-10
+    assert _search_bound(answer.witness) <= 1 + 1e-10
     assert answer.lower <= np.trace(answer.witness @ rho).real * (1 + 1e-10)
     if generalised:
         assert weights.real.min() > 0 and np.linalg.eigvalsh(answer.witness)[0] > -1e-12

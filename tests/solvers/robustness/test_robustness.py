@@ -157,7 +157,7 @@ def test_first_order_steps_alone_can_certify(solve, states, monkeypatch):
 
 
 def test_the_paths_of_large_states_agree(solve, states, monkeypatch):
-    """Climbing before any exact pass, and a tiled factor that starts in float32."""
+    """Climbing before any full search, and a tiled factor that starts in float32."""
     monkeypatch.setattr(generation, "_CLIMBING_QUBITS", {False: 1, True: 1})
     monkeypatch.setattr(newton, "TILE", 100)
     answer = solve(states.ginibre(4))
