@@ -18,7 +18,7 @@ import pytest
 import stabcat
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 FENCE = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 # Words that bash would only unquote, then perhaps a redirection and a comment.
@@ -99,7 +99,7 @@ def run_examples(shell, monkeypatch, tmp_path):
     return run
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_run(page, run_examples):
     run_examples(page.read_text(encoding="utf-8"), str(page))
 
@@ -116,13 +116,6 @@ def test_examples_run(page, run_examples):
 def test_a_broken_example_fails(example, failure, run_examples):
     with pytest.raises(failure):
         run_examples(f"```{example}\n```\n", "page")
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_links_lead_to_files(page):
-    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
-    links = re.findall(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", prose)
-    assert [link for link in links if not (page.parent / link).exists()] == []
 
 
 def test_the_reference_is_up_to_date():

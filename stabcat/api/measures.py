@@ -48,7 +48,7 @@ def solve(
     """The stabiliser extent, with a decomposition that attains it and a witness that proves it.
 
     The result is certified when its bounds are within the relative `gap`. If `time_limit`
-    seconds pass first it is not, but its bounds still hold. docs/method.md has the methods.
+    seconds pass first it is not, but its bounds still hold. docs/methods/extent.md has the methods.
     With `gate`, it is the extent of a gate as a sum over Cliffords; see docs/gates.md.
 
     >>> result = solve("ccz", fresh=True, save=False)

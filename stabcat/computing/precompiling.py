@@ -36,7 +36,7 @@ from ..runtime.numba_dispatch import timed_compiling
 from ..runtime.reporting import progress, progress_told_to
 from ..runtime.scheduling import open_workers
 from ..solvers.dependent_triples import basis_triples, dependent_triples
-from ..solvers.overlaps.search import spectral_bound
+from ..solvers.overlaps.search import bound_without_search
 from ..solvers.pricing.climbing import climb
 from ..solvers.pricing.search import price
 from ..solvers.robustness.cholesky import Tiles
@@ -108,7 +108,7 @@ def _extent(home: Path) -> None:
 
 def _fidelity(home: Path) -> None:
     _solve_and_verify(home, Fidelity(), _generic(5), "ginibre:5,0")
-    spectral_bound(_generic(4))
+    bound_without_search(_generic(4))
 
 
 def _pricing(home: Path) -> None:

@@ -1,7 +1,7 @@
 """The stabiliser extent: the least (|x_1| + |x_2| + ...)^2 with psi = x_1 s_1 + x_2 s_2 + ...
 
 It sets the cost of simulating a circuit by a sum over stabiliser states (Bravyi et al.,
-arXiv:1808.00128). docs/method.md has the methods and the certificate.
+arXiv:1808.00128). docs/methods/extent.md has the methods and the certificate.
 """
 
 from __future__ import annotations

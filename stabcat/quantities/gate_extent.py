@@ -1,7 +1,7 @@
 """The extent of a gate: the least (|c_1| + |c_2| + ...)^2 with U = c_1 C_1 + c_2 C_2 + ...
 
 The C_j are Cliffords. It sets the cost of simulating a circuit gate by gate, as a sum over
-Cliffords (Bravyi et al., arXiv:1808.00128). docs/gate-method.md has the method.
+Cliffords (Bravyi et al., arXiv:1808.00128). docs/methods/gates.md has the method.
 
 >>> import stabcat
 >>> round(stabcat.solve("cs", gate=True, fresh=True, save=False).value, 6)

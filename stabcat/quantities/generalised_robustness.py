@@ -1,7 +1,7 @@
 """The generalised robustness: the least sum of x >= 0 with sum of x_s |s><s| >= rho.
 
 It is the extent if rho is pure, and 1 exactly for mixtures of stabiliser states (Seddon et al.,
-arXiv:2002.06181). docs/robustness.md has the method.
+arXiv:2002.06181). docs/methods/robustness.md has the method.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """The stabiliser Renyi entropy M_2 from measured counts, with an approximate confidence interval.
 
 It is log2(sum of <P>^2 / sum of <P>^4), from unbiased estimates of both sums.
-docs/counts-method.md has the method.
+docs/methods/counts.md has the method.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """A lower bound on the robustness of magic from measured counts, with a stated confidence.
 
 If no stabiliser state values W beyond +-1, the robustness is at least Tr(W rho). Some of the shots
-choose W, and the others bound that trace. docs/counts-method.md has the method.
+choose W, and the others bound that trace. docs/methods/counts.md has the method.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """The robustness of magic: the least |x_1| + |x_2| + ... with rho = sum of x_s |s><s|, x real.
 
 Its square sets the cost of simulating by sampling stabiliser states, and it is 1 exactly for
-mixtures of them (Howard and Campbell, arXiv:1609.07488). docs/robustness.md has the method.
+mixtures of them (Howard and Campbell, arXiv:1609.07488). docs/methods/robustness.md has the method.
 """
 
 from __future__ import annotations

@@ -11,7 +11,7 @@ from stabcat.runtime.scheduling import open_workers
 from stabcat.solvers.overlaps.climbing import climb
 from stabcat.solvers.overlaps.closest import affordable_bound
 from stabcat.solvers.overlaps.found import UnfinishedSearch
-from stabcat.solvers.overlaps.search import search, spectral_bound
+from stabcat.solvers.overlaps.search import bound_without_search, search
 from stabcat.solvers.overlaps.sweep import Sweep
 from stabcat.solvers.overlaps.tree import new_workspace, root_branches
 from stabcat.stabiliser.amplitudes import amplitude_rows, identify, ids_of, keys_of
@@ -74,7 +74,7 @@ def test_search_equals_sweep_for_the_maximum_and_above_a_threshold(sweep, n, fam
         assert best.search_bound == pytest.approx(expected.search_bound, rel=1e-12)
         assert reduced.search_bound == pytest.approx(expected.search_bound, rel=1e-12)
         assert sorted(ids_of(n, above.keys)) == sorted(ids_of(n, expected.keys[:count]))
-        assert spectral_bound(vector) >= expected.search_bound * (1 - 1e-12)
+        assert bound_without_search(vector) >= expected.search_bound * (1 - 1e-12)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -1,1 +1,1 @@
-"""Checks in exact arithmetic. docs/exact-method.md has the identities."""
+"""Checks in exact arithmetic. docs/methods/exact.md has the identities."""

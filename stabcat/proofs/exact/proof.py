@@ -21,7 +21,7 @@ class NotProved(SolverError):
 
 @dataclass(frozen=True)
 class ExactProof:
-    """The exact numbers behind a result. docs/exact-method.md has the identities that they meet.
+    """The exact numbers behind a result. docs/methods/exact.md has the identities that they meet.
 
     `target` is not normalised. There is one coefficient for each of the result's terms, whose
     states are normalised. `target` and `witness` are tuples of numbers, or of rows of them.

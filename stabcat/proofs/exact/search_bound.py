@@ -1,7 +1,7 @@
 """Proving that no stabiliser state exceeds a bound. This is the one step that uses floats.
 
 A search lists the states that come within a margin of the bound, and each is tested exactly.
-docs/exact-method.md compares the margin with the search's rounding.
+docs/methods/exact.md compares the margin with the search's rounding.
 """
 
 from __future__ import annotations

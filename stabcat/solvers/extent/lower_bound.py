@@ -13,7 +13,7 @@ from ...runtime.workers import Workers
 from ...stabiliser.amplitudes import amplitude_rows
 from ...stabiliser.counting import qubits_of
 from ..overlaps.found import UnfinishedSearch
-from ..overlaps.search import search, spectral_bound
+from ..overlaps.search import bound_without_search, search
 
 # Each search aims to close this share of what is left of the gap, in the logarithm.
 _STRIDE, _LEAST_GAIN = 0.3, 1e-3
@@ -78,7 +78,7 @@ class LowerBound:
     def improve(self, seconds: float, enough: float = 1.0) -> bool:
         """Prove what can be proved in that time. True if it came to that share of the `hope`."""
         if self.value == 1:
-            self.accept(self._target, spectral_bound(self._target))
+            self.accept(self._target, bound_without_search(self._target))
         # A cluster may still be busy with the tasks that were abandoned.
         threads = self._workers.local
         with Deadline(seconds) as deadline:

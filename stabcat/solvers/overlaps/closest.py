@@ -20,7 +20,7 @@ from .climbing import climb
 from .dictionary import DICTIONARY_QUBITS
 from .found import Found, UnfinishedSearch
 from .products import product_bound
-from .search import search, spectral_bound
+from .search import bound_without_search, search
 
 WIND_DOWN_SECONDS = 1.0
 _BOUND_STEP = 0.9
@@ -122,7 +122,7 @@ def affordable_bound(
     # A cluster may still be busy with the tasks that were abandoned.
     threads = workers and workers.local
     with Deadline(seconds) as deadline:
-        search_bound = spectral_bound(vector)
+        search_bound = bound_without_search(vector)
         while min(search_bound, useless) > reached:
             threshold = max(reached, _BOUND_STEP * min(search_bound, useless))
             try:

@@ -122,7 +122,7 @@ def _rules(unit: np.ndarray, limit: int, up_to_symmetry: bool, group: Group | No
     return _Rules(unit, limit, links, maps)
 
 
-def spectral_bound(vector: np.ndarray) -> float:
+def bound_without_search(vector: np.ndarray) -> float:
     """A proven bound on every squared overlap that needs no search."""
     scale = float(np.vdot(vector, vector).real)
     if qubits_of(len(vector)) <= DICTIONARY_QUBITS:

@@ -1,4 +1,4 @@
-"""The depth-first walk of the branch and bound. docs/method.md says why it misses nothing.
+"""The depth-first walk of the branch and bound. docs/methods/extent.md says why it misses nothing.
 
 Vectors have unit norm at the root and are held in float32, so every cut leaves `MARGIN` to
 spare. A leaf that passes is lifted to n qubits and measured again in float64.

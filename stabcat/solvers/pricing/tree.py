@@ -1,4 +1,4 @@
-"""The depth-first walk over the cells. docs/pricing.md says why it misses nothing."""
+"""The depth-first walk over the cells. docs/methods/pricing.md says why it misses nothing."""
 
 from __future__ import annotations
 

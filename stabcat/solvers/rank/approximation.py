@@ -15,7 +15,7 @@ from ...runtime.deadline import Deadline
 from ...stabiliser.counting import qubits_of
 from ...stabiliser.decomposition import Decomposition
 from ..answer import Answer
-from ..overlaps.search import spectral_bound
+from ..overlaps.search import bound_without_search
 from .annealing import anneal, reheating_schedule
 from .chain import Chain
 from .terms import NEGLIGIBLE, Terms, basis_rows
@@ -50,7 +50,7 @@ def approximate(
         refitted = Terms.fitted(vector, exact.rows())
         if refitted.distance(vector) <= allowed:
             found["saved result"] = _pruned(vector, refitted, allowed)
-    extent = 1 / spectral_bound(vector)  # a lower bound, with the state as its own witness
+    extent = 1 / bound_without_search(vector)  # a lower bound, with the state as its own witness
     is_short = (min(terms.size for terms in found.values()) - 1) * error**2 <= extent
     is_cheap = is_optimum_known or qubits_of(len(vector)) <= _ALWAYS_SAMPLED_UP_TO
     if (is_cheap or not is_short) and not deadline.expired:

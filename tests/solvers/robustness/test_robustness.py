@@ -207,3 +207,10 @@ def test_refusals(solve, states):
         solve(states.ginibre(2), catalogue=Catalogues().obtain(2, True))
     with pytest.raises(InputError, match="at most 8"):
         stabcat.robustness(np.eye(512) / 512)
+
+
+def test_a_state_with_endless_ties_is_certified():
+    bits = np.arange(64)[:, None] >> np.arange(6) & 1
+    edges = ([0, 1, 5], [0, 2, 4], [1, 2, 3], [2, 3, 4], [3, 4, 5])
+    hypergraph = (-1.0) ** sum(bits[:, edge].prod(axis=1) for edge in edges) / 8
+    assert stabcat.robustness(hypergraph, save=False).certified
