@@ -1,7 +1,7 @@
 """The search beside the best published overlap program, or without one beside the sweep.
 
 python benchmarks/search.py                        against the sweep; then larger jobs alone
-python benchmarks/search.py --peer PATH            against their program too, for ten minutes
+python benchmarks/search.py --peer PATH            against their program too, for two minutes
 python benchmarks/search.py --plot FILE            also draw the times against n
 python benchmarks/search.py --once STATE [--time-limit S]    one long extent, with its bounds
 """
@@ -13,7 +13,6 @@ import logging
 import resource
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -91,15 +90,12 @@ def against_the_peer(peer: Peer, curves: Curves, slow_seeds: int) -> None:
             curves["fidelity, peer"][n] = theirs / seeds
         if n >= 7:
             print_row([f"fidelity, `{family}:{n}`", seeds, ours, "the same", theirs, theirs / ours])
-    for n, seeds, passes in [(6, SEEDS, None), (7, SEEDS, None), (8, slow_seeds, 1)]:
-        states = seeded("haar", n, seeds)
+    for n in (6, 7):  # at eight qubits, one of the peer's pricing passes takes minutes
+        states = seeded("haar", n)
         ours = sum(map(extent_seconds, states))
-        theirs = sum(
-            sum(islice(peer.pricing_seconds(stabcat.amplitudes(state)), passes)) for state in states
-        )
-        curves["extent, peer's pricing alone"][n] = theirs / seeds
-        part = "first pricing pass" if passes else "pricing alone"
-        print_row([f"extent, `haar:{n}`", seeds, ours, part, theirs, theirs / ours])
+        theirs = sum(sum(peer.pricing_seconds(stabcat.amplitudes(state))) for state in states)
+        curves["extent, peer's pricing alone"][n] = theirs / SEEDS
+        print_row([f"extent, `haar:{n}`", SEEDS, ours, "pricing alone", theirs, theirs / ours])
 
 
 def plot(curves: Curves, path: Path) -> None:
