@@ -126,7 +126,9 @@ def _largest(families: dict[str, dict[str, Entry]]) -> str:
     for family, entries in families.items():
         for name, entry in entries.items():
             if family != "gate" and "extent" in entry:
-                by_size[_qubits(entry)].append((round(entry["extent"].lower, 6), family, name, entry))
+                by_size[_qubits(entry)].append(
+                    (round(entry["extent"].lower, 6), family, name, entry)
+                )
     rows = []
     for n, states in sorted(by_size.items()):
         best = max((value for value, *_ in states), default=-inf)
