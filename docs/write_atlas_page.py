@@ -38,6 +38,7 @@ limit. [Which measure?](measures.md) defines the columns.
 ## The most magical states in the atlas
 
 These have the largest extent among its states of each size, which says nothing of states outside it.
+The word in brackets is the state's family, whose section below explains its name.
 
 {largest}
 ## Conjectures
@@ -64,13 +65,18 @@ six-qubit Dicke and C^kZ extents numerically.
 """,
     "controlled": """## C^kZ and C^kS states
 
-`ckz` is Z with k controls, applied to |+> on k + 1 qubits, and `cks` the same with S.
+C^kZ is Z with k controls, applied to |+> on k + 1 qubits, and is named `c2z` for k = 2. C^kS is the
+same with S.
 """,
     "cat": """## Cat states
 
-`cat:n` is T^n + (ZT)^n, normalised, where T is the state `t`.
+`cat:n` is |T>^n + (Z|T>)^n, normalised, where |T> is the state `t` and the powers are tensor powers.
 """,
-    "power": "## Copies of the T and face states\n",
+    "power": """## Copies of the T and face states
+
+These are tensor powers. `t` is T|+>, and the face state `f` has the Bloch vector (1, 1, 1)/sqrt(3).
+Some ranks that are missing here are in the next table.
+""",
     "published rank": """## Published ranks
 
 stabcat's own search matches these ranks from github.com/kuyanov/stabzoo,
@@ -92,8 +98,8 @@ change the cubic form by a linear substitution and by quadratic terms. There is 
 under those, at the fewest qubits that it needs.
 
 The list is complete to eight qubits by a count. The listed forms have different invariants, so their
-orbits are disjoint. Each orbit's size is |GL(n, 2)| over the order of the form's stabiliser, and these
-sizes, with that of the zero form, add up to the number of all forms, 2^C(n, 3).
+orbits are disjoint. Each orbit's size is |GL(n, 2)| over the number of substitutions that fix the form.
+These sizes, with that of the zero form, add up to the number of all forms, 2^C(n, 3).
 """,
     "gate": """## Gates
 
