@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pytest
+from scipy.linalg import hadamard
 
 import stabcat
 from stabcat.api.scanning import Job, measure
@@ -19,52 +20,59 @@ from stabcat.solvers.answer import Answer
 from stabcat.stabiliser.decomposition import Decomposition
 
 
+def purity_of(vector):
+    """The sum of <P>^4 over the dimension, which no Clifford changes."""
+    index = np.arange(len(vector))
+    expectations = (vector[index[:, None] ^ index].conj() * vector) @ hadamard(len(vector))
+    return float((np.abs(expectations) ** 4).sum() / len(vector))
+
+
 @pytest.fixture
-def largest_probability(monkeypatch):
-    monkeypatch.setitem(MEASURES, "largest_probability", Measure("peak", wide=0))
+def stabiliser_purity(monkeypatch):
+    monkeypatch.setitem(MEASURES, "stabiliser_purity", Measure("purity", wide=0))
 
     @dataclass(frozen=True)
-    class LargestProbability(Quantity):
-        name = "largest_probability"
-        title = "Largest probability"
+    class StabiliserPurity(Quantity):
+        name = "stabiliser_purity"
+        title = "Stabiliser purity"
         has_terms = False
 
         def solve(self, target, resources):
-            value = np.abs(target.vector).max() ** 2
+            value = purity_of(target.vector)
             return Answer(value, value, value, True, Decomposition.empty(target.n))
 
         @classmethod
         def prove(cls, result, searches):
-            value = max(abs(amplitude) ** 2 for amplitude in result.target)
+            value = purity_of(result.target)
             return Proved(value, value, value, 0.0, [])
 
-    module = ModuleType("stabcat.quantities.largest_probability")
-    module.LargestProbability = LargestProbability
+    module = ModuleType("stabcat.quantities.stabiliser_purity")
+    module.StabiliserPurity = StabiliserPurity
     monkeypatch.setitem(sys.modules, module.__name__, module)
 
     @measure
     def function(state, **options):
-        return Job(LargestProbability(), state, options)
+        return Job(StabiliserPurity(), state, options)
 
     @with_computing_options
-    def peak(states: States, **options: Any) -> None:
-        """The largest probability."""
+    def purity(states: States, **options: Any) -> None:
+        """The stabiliser purity."""
         compute(function, states, options)
 
-    monkeypatch.setattr(app, "_COMMANDS", [*app._COMMANDS, peak])
+    monkeypatch.setattr(app, "_COMMANDS", [*app._COMMANDS, purity])
     return function
 
 
-def test_a_new_quantity_works_for_one_state_and_for_many(largest_probability, cli, tmp_path):
-    assert largest_probability("w:4").value == pytest.approx(1 / 4)
-    first, second = stabcat.scan(largest_probability, ["w:4", "ghz:3"])
-    assert first.reused and second.value == pytest.approx(1 / 2)
+def test_a_new_quantity_works_for_one_state_and_for_many(stabiliser_purity, cli, tmp_path):
+    assert stabiliser_purity("w:4").value == pytest.approx(11 / 32)
+    first, second = stabcat.scan(stabiliser_purity, ["w:4", "ghz:3"])
+    assert first.reused and second.value == pytest.approx(1)
 
-    assert "Largest probability of t: 0.5" in cli("peak", "t").stdout
-    run = cli("peak", "ccz", "cs", "--format", "jsonl")
+    assert "Stabiliser purity of t: 0.75" in cli("purity", "t").stdout
+    run = cli("purity", "ccz", "cs", "--format", "jsonl")
     assert run.returncode == 0 and len(run.stdout.splitlines()) == 2
-    assert "peak 10 - -" in " ".join(cli("--help").stdout.split())
-    assert cli("peak", "ghz:11").returncode == 2
+    assert "purity 10 - -" in " ".join(cli("--help").stdout.split())
+    assert cli("purity", "ghz:11").returncode == 2
 
     stabcat.export_results(tmp_path / "export")
     assert stabcat.import_(tmp_path / "export", home=tmp_path / "other").added == 5

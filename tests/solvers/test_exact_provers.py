@@ -105,7 +105,7 @@ def test_the_conjectured_formulas_hold_in_their_range(n):
 
 def test_a_long_proof_runs_in_a_process_of_its_own(monkeypatch):
     monkeypatch.setattr(robustness, "_MANY_TERMS", 0)
-    monkeypatch.setattr(robustness, "_prove", None)  # only in this process
+    monkeypatch.setattr(robustness, "prove_with", None)  # only in this process
     assert value_of(stabcat.robustness("cs", exact=True)) == sympy.Rational(11, 5)
     with pytest.raises(stabcat.ProofError, match="too small for floats"):
         stabcat.robustness(["1", "1e-30"], exact=True)
