@@ -86,8 +86,9 @@ def lookup_row(catalogue: Catalogue, home: Path | None) -> list[object]:
         return len(duckdb.sql(select_table([catalogue], "triples")).filter(tests).fetchall())
 
     scan, expected = timed(by_scan, warm_up)
-    # `triples` generates those of the whole of B, of which a real catalogue has only some.
-    if not by_sql(warm_up) == expected <= by_python(warm_up):
+    # Both lookups give those of the whole of B, of which a real catalogue has only some.
+    found = by_sql(warm_up)
+    if found != by_python(warm_up) or found < expected or (found > expected and not catalogue.real):
         raise SystemExit(f"The lookups and the scan disagree on state {warm_up} of n = {n}.")
     sql, python = ([timed(by, state)[0] for state in states] for by in (by_sql, by_python))
     medians = [statistics.median(sql), statistics.median(python)]
