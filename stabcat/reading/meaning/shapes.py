@@ -24,6 +24,7 @@ from .doubts import check_parts, vector_or_density
 from .folding import hidden_density
 from .roles import read_columns
 
+_ROUNDED_TRACE_ERROR = 0.04
 _IF_FLAT = "; if these are amplitudes row by row, use --read-as flat"
 
 
@@ -82,7 +83,8 @@ def read_array(entries: Entries, source: Source, pairs_are_usual: bool = False) 
             return as_density(pairs, source)
     if matrix := hidden_density(entries, source, told):
         return as_density(matrix, source)
-    if array.ndim == 3 and array.shape[1] == array.shape[2] and _keeps_the_trace(array):
+    is_stack_of_squares = array.ndim == 3 and array.shape[1] == array.shape[2]
+    if is_stack_of_squares and _trace_error(array) <= _ROUNDED_TRACE_ERROR:
         note(f"{source} could be the Kraus matrices of a channel; for that, use --gate.")
     if is_tensor:
         note(f"Read {source} as a tensor with an axis for each of {array.ndim} qubits.")
@@ -170,9 +172,10 @@ def _operators(entries: Entries, source: Source) -> Entries:
     return entries.shaped(side, side) if is_flat and side**2 == entries.values.size else entries
 
 
-def _keeps_the_trace(stack: np.ndarray) -> bool:
-    tall = stack.reshape(-1, stack.shape[2])
-    return bool(np.allclose(tall.conj().T @ tall, np.eye(stack.shape[2]), atol=0.04))
+def _trace_error(kraus: np.ndarray) -> float:
+    """The largest entry of sum of K^dagger K - 1, for one matrix K or a stack of them."""
+    tall = kraus.reshape(-1, kraus.shape[-1])
+    return float(np.abs(tall.conj().T @ tall - np.eye(tall.shape[1])).max())
 
 
 def _are_real_kraus(array: np.ndarray, source: Source) -> bool:
@@ -181,11 +184,8 @@ def _are_real_kraus(array: np.ndarray, source: Source) -> bool:
         return not source.columns
     if source.uses("as-written") or "kraus" in source.part.lower():
         return True
-    as_kraus, as_gate = (
-        np.abs(tall.conj().T @ tall - np.eye(2)).max() + 1e-12
-        for tall in (array.reshape(4, 2), array @ [1, 1j])
-    )
-    if max(as_kraus, as_gate) < min(0.04, 100 * as_kraus, 100 * as_gate):
+    as_kraus, as_gate = (_trace_error(kraus) + 1e-12 for kraus in (array, array @ [1, 1j]))
+    if max(as_kraus, as_gate) < min(_ROUNDED_TRACE_ERROR, 100 * as_kraus, 100 * as_gate):
         raise source.ambiguous({"re,im": "one gate", "as-written": "two Kraus matrices"})
     return as_kraus < as_gate
 
